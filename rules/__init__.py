@@ -1,0 +1,1 @@
+"""The built-in rulebooks, one package each."""

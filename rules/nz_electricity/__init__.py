@@ -1,0 +1,1 @@
+"""New Zealand final pricing under the 2006 rules (Part G, section V)."""

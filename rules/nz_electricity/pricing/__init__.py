@@ -1,0 +1,1 @@
+"""The nodal pricing model."""

@@ -1,0 +1,58 @@
+"""Named objects found through an entry point group, each imported on first use."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
+from typing import Generic, TypeVar
+
+from workflow.errors import BadInput
+
+T = TypeVar("T")
+
+
+@cache
+def _installed() -> EntryPoints:
+    points = entry_points()
+    # Python 3.11 returns a mapping by group unless a selection is made.
+    return points.select()
+
+
+class Registry(Generic[T]):
+    def __init__(self, group: str, noun: str) -> None:
+        self._group = group
+        self._noun = noun
+        self._loaded: dict[str, T] = {}
+
+    def names(self) -> list[str]:
+        return sorted(_installed().select(group=self._group).names | self._loaded.keys())
+
+    def __iter__(self) -> Iterator[T]:
+        return (self[name] for name in self.names())
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self._loaded:
+            self._loaded[name] = self._load(name)
+        return self._loaded[name]
+
+    @contextmanager
+    def using(self, name: str, value: T) -> Iterator[None]:
+        """Stand `value` in under this name for a while, as a test does."""
+        before = self._loaded.get(name)
+        self._loaded[name] = value
+        try:
+            yield
+        finally:
+            if before is None:
+                del self._loaded[name]
+            else:
+                self._loaded[name] = before
+
+    def _load(self, name: str) -> T:
+        found = {point.value: point for point in _installed().select(group=self._group, name=name)}
+        if not found:
+            raise BadInput(f"unknown {self._noun} {name!r}; installed: {', '.join(self.names())}")
+        if len(found) > 1:
+            raise BadInput(f"two packages supply the {self._noun} {name!r}: {' and '.join(found)}")
+        value: T = found.popitem()[1].load()
+        return value
