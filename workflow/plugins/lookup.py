@@ -12,10 +12,8 @@ T = TypeVar("T")
 
 
 @cache
-def _installed() -> EntryPoints:
-    points = entry_points()
-    # Python 3.11 returns a mapping by group unless a selection is made.
-    return points.select()
+def _installed(group: str) -> EntryPoints:
+    return entry_points(group=group)
 
 
 class Registry(Generic[T]):
@@ -25,7 +23,7 @@ class Registry(Generic[T]):
         self._loaded: dict[str, T] = {}
 
     def names(self) -> list[str]:
-        return sorted(_installed().select(group=self._group).names | self._loaded.keys())
+        return sorted(_installed(self._group).names | self._loaded.keys())
 
     def __iter__(self) -> Iterator[T]:
         return (self[name] for name in self.names())
@@ -49,7 +47,7 @@ class Registry(Generic[T]):
                 self._loaded[name] = before
 
     def _load(self, name: str) -> T:
-        found = {point.value: point for point in _installed().select(group=self._group, name=name)}
+        found = {point.value: point for point in _installed(self._group).select(name=name)}
         if not found:
             raise BadInput(f"unknown {self._noun} {name!r}; installed: {', '.join(self.names())}")
         if len(found) > 1:
