@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from workflow.tables import code
+
 Key = tuple[str, ...]
 Row = Mapping[str, str]
 Rows = Mapping[Key, Row]
@@ -48,7 +50,31 @@ DEFAULTS: Mapping[str, Row] = {
 
 
 def key_of(table: str, row: Row) -> Key:
-    return tuple(row.get(column, "") for column in KEYS[table])
+    return tuple([row.get(column, "") for column in KEYS[table]])
+
+
+class Spellings:
+    """Branches and constraints match in any letter case, and keep the spelling first seen."""
+
+    TABLES = ("branches", "constraints", "constraint_terms")
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[str, str], str] = {}
+
+    def applied(self, table: str, row: Row) -> Row:
+        if table not in self.TABLES:
+            return row
+        named = KEYS[table][0]
+        spelled = {**row, named: self._of(named, row[named])}
+        if table == "constraint_terms":
+            target = row["target"]
+            spelled["target"] = (
+                self._of("branch", target) if row["term"] == "flow" else code(target)
+            )
+        return spelled
+
+    def _of(self, kind: str, name: str) -> str:
+        return self._first.setdefault((kind, name.casefold()), name)
 
 
 @dataclass(frozen=True)
@@ -66,6 +92,7 @@ class Case:
 
     def overlaid(self, revision: "Case") -> "Case":
         """This case with the revision laid over it. Rows meet by table, period and key."""
+        revision = revision._spelled_as(self)
         tables = {table: dict(by_period) for table, by_period in self.tables.items()}
         for period, rows in revision.tables.get("demand", {}).items():
             # Metering stands in place of demand, so it would hide the revised figure.
@@ -78,6 +105,25 @@ class Case:
             for period, rows in by_period.items():
                 merged[period] = _laid_over(merged.get(period, {}), rows)
         return Case(tables, {**self.origins, **revision.origins})
+
+    def _spelled_as(self, other: "Case") -> "Case":
+        if self.tables.keys().isdisjoint(Spellings.TABLES):
+            return self
+        spellings, tables, origins = Spellings(), dict(self.tables), dict(self.origins)
+        for table in Spellings.TABLES:
+            for rows in other.tables.get(table, {}).values():
+                for row in rows.values():
+                    spellings.applied(table, row)
+        for table in self.tables.keys() & Spellings.TABLES:
+            by_period: dict[int, dict[Key, Row]] = {period: {} for period in self.tables[table]}
+            for period, rows in self.tables[table].items():
+                for key, row in rows.items():
+                    spelled = spellings.applied(table, row)
+                    by_period[period][key_of(table, spelled)] = spelled
+                    if origin := origins.pop((table, period, key), None):
+                        origins[table, period, key_of(table, spelled)] = origin
+            tables[table] = by_period
+        return Case(tables, origins)
 
     def to_json(self) -> dict[str, Any]:
         """The stored form. Rows are sorted, so their order in a file changes nothing."""

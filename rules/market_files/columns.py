@@ -1,0 +1,38 @@
+"""What the Authority's files have in common: a trading day, a period and a node."""
+
+from datetime import date
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from workflow import tables
+from workflow.calendars import TradingDay
+from workflow.errors import BadInput
+from workflow.tables import Column, TableRow
+
+_ZONE = ZoneInfo("Pacific/Auckland")
+_YEARS = range(1996, 2200)
+
+
+def _trading_date(cell: str) -> date:
+    day = tables.day(cell)
+    if day.year not in _YEARS:
+        raise BadInput(f"{day} is outside the market's years, {_YEARS[0]} to {_YEARS[-1]}")
+    return day
+
+
+DAY = Column("TradingDate", _trading_date, aliases=("date", "day", "trading day"))
+PERIOD = Column("TradingPeriod", tables.period, aliases=("period", "TP"))
+NODE = Column("PointOfConnection", tables.code, aliases=("node", "POC", "Grid_Injection_Point"))
+
+
+@cache
+def periods_of(day: date) -> range:
+    return TradingDay(day, _ZONE).periods
+
+
+def day_and_period(row: TableRow) -> tuple[date, int]:
+    day, period = row.cells[DAY.name], row.cells[PERIOD.name]
+    if period not in periods_of(day):
+        cause = f"{day} has no period {period}: its periods are 1 to {len(periods_of(day))}"
+        raise row.error(cause, PERIOD.name)
+    return day, period

@@ -1,0 +1,103 @@
+"""Final energy prices and final reserve prices, read and written in the Authority's layouts."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rules.market_files.columns import DAY, NODE, PERIOD, day_and_period
+from workflow.tables import Column, choice, number, read_table, safe_cell
+
+ISLAND = Column("Island", choice("NI", "SI", north_island="NI", south_island="SI"))
+_FINAL_PRICES = (
+    DAY,
+    PERIOD,
+    NODE,
+    Column("DollarsPerMegawattHour", number, aliases=("price", "price ($/MWh)", "$/MWh")),
+)
+_RESERVE_PRICES = (
+    DAY,
+    PERIOD,
+    ISLAND,
+    Column("FIRDollarsPerMegawattHour", number, aliases=("FIR", "FIR_price")),
+    Column("SIRDollarsPerMegawattHour", number, aliases=("SIR", "SIR_price")),
+)
+
+
+class FinalPrice(NamedTuple):
+    day: date
+    period: int
+    node: str
+    price: Decimal
+
+
+class ReservePrice(NamedTuple):
+    day: date
+    period: int
+    island: str
+    fir: Decimal
+    sir: Decimal
+
+
+def read_final_prices(path: Path) -> list[FinalPrice]:
+    """Prices in $/MWh, under the current header or the older one, in the file's order."""
+    return [FinalPrice(*row) for row in _read_prices(path, _FINAL_PRICES)]
+
+
+def read_reserve_prices(path: Path) -> list[ReservePrice]:
+    """Fast and sustained instantaneous reserve prices in $/MWh, in the file's order."""
+    return [ReservePrice(*row) for row in _read_prices(path, _RESERVE_PRICES)]
+
+
+def _read_prices(path: Path, columns: Sequence[Column]) -> Iterable[tuple[Any, ...]]:
+    """A row that is repeated counts once. Two prices for one place and period are an error."""
+    place, *prices = (column.name for column in columns[2:])
+    found: dict[tuple[date, int, str], tuple[int, list[Decimal]]] = {}
+    for row in read_table(path, columns):
+        key = (*day_and_period(row), row.cells[place])
+        figures = [row.cells[name] for name in prices]
+        first, first_figures = found.setdefault(key, (row.number, figures))
+        if figures != first_figures:
+            day, period, where = key
+            raise row.error(f"row {first} gives {where} another price in period {period} of {day}")
+    return ((*key, *figures) for key, (_, figures) in found.items())
+
+
+def final_prices_csv(day: date, prices: Mapping[int, Mapping[str, str]]) -> str:
+    """One trading day's prices, given by period and node."""
+    return _csv(
+        _FINAL_PRICES,
+        (
+            (day, period, safe_cell(node), price)
+            for period in sorted(prices)
+            for node, price in sorted(prices[period].items())
+        ),
+    )
+
+
+def reserve_prices_csv(
+    day: date, reserve_prices: Mapping[int, Mapping[str, Mapping[str, str]]]
+) -> str:
+    """One trading day's reserve prices, given by period, island and class.
+
+    The layout has no way to leave a class out, so one that was not priced is written as 0.00.
+    """
+    return _csv(
+        _RESERVE_PRICES,
+        (
+            (day, period, safe_cell(island), prices.get("FIR", "0.00"), prices.get("SIR", "0.00"))
+            for period in sorted(reserve_prices)
+            for island, prices in sorted(reserve_prices[period].items())
+        ),
+    )
+
+
+def _csv(columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(column.name for column in columns)
+    writer.writerows(rows)
+    return text.getvalue()

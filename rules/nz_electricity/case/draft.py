@@ -1,0 +1,54 @@
+"""A case being put together row by row, with the problems met so far."""
+
+from rules.nz_electricity.case.tables import Case, Key, Row, Spellings, key_of
+from workflow.calendars import TradingDay
+from workflow.errors import BadInput
+from workflow.tables import BadTable, Problem, TableRow
+
+
+class Draft:
+    def __init__(self, day: TradingDay) -> None:
+        self.day = day
+        self.problems: list[Problem] = []
+        self.files: dict[str, str] = {}
+        """The file that gave each table."""
+        self.unread: set[str] = set()
+        """Tables whose files could not be read to the end."""
+        self.tables: dict[str, dict[int, dict[Key, Row]]] = {}
+        self._origins: dict[tuple[str, int, Key], str] = {}
+        self._spellings = Spellings()
+
+    def add(self, table: str, period: int, row: TableRow) -> None:
+        """Rows with one key and period may repeat or complete each other, but not differ."""
+        if period and period not in self.day.periods:
+            try:
+                self.day.require(period)
+            except BadInput as error:
+                self.problems += row.error(str(error), "period").problems
+                return
+        cells = self._spellings.applied(table, row.cells)
+        key = key_of(table, cells)
+        rows = self.tables.setdefault(table, {}).setdefault(period, {})
+        if (earlier := rows.get(key)) is None:
+            rows[key] = cells
+            self._origins[table, period, key] = row.origin
+            return
+        for column, value in cells.items():
+            if earlier.get(column, value) != value:
+                cause = (
+                    f"{value} conflicts with {earlier[column]}, given for "
+                    f"{' '.join(filter(None, key))} in {self._origins[table, period, key]}"
+                )
+                self.problems += row.error(cause, column).problems
+        rows[key] = {**cells, **earlier}
+
+    def case(self) -> Case:
+        return Case(
+            {table: dict(sorted(self.tables[table].items())) for table in sorted(self.tables)},
+            self._origins,
+        )
+
+    def finished(self) -> Case:
+        if self.problems:
+            raise BadTable(self.problems)
+        return self.case()

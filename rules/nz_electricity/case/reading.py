@@ -1,0 +1,85 @@
+"""Reading a case from a folder, a zip, a workbook or rows written in a scenario."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rules.nz_electricity.case.columns import COLUMNS, PERIOD
+from rules.nz_electricity.case.draft import Draft
+from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case
+from workflow.calendars import TradingDay
+from workflow.errors import BadInput
+from workflow.tables import (
+    BadTable,
+    Problem,
+    Sheet,
+    nearest,
+    plain_name,
+    scan_sheet,
+    sheet_of_records,
+    sheets_in,
+)
+
+_TABLES = {plain_name(table): table for table in KEYS}
+_REMARKS = frozenset({"readme", "notes", "about", "cover", "contents"})
+
+
+def read_case(path: Path, day: TradingDay, within: Path | None = None) -> Case:
+    """A whole case, or the part of one that is revised. No file outside `within` is read."""
+    return draft_case(path, day, within).finished()
+
+
+def case_from_rows(rows: Mapping[str, list[Mapping[str, Any]]], day: TradingDay) -> Case:
+    """A case from rows by table. Values are text, numbers or booleans."""
+    sheets = [
+        sheet_of_records(table, f"rows of {table}", records)
+        for table, records in rows.items()
+        if records
+    ]
+    return _draft(sheets, day).finished()
+
+
+def draft_case(path: Path, day: TradingDay, within: Path | None = None) -> Draft:
+    """All that can be read of a case, with every problem met on the way."""
+    draft = _draft(sheets_in(path, within), day)
+    if not draft.files and not draft.problems:
+        raise BadInput(f"{path} holds none of a case's tables, such as offers.csv or demand.csv")
+    return draft
+
+
+def _draft(sheets: Iterable[Sheet], day: TradingDay) -> Draft:
+    draft = Draft(day)
+    for sheet in sheets:
+        table = _table_of(sheet, draft.problems)
+        if table is None:
+            continue
+        try:
+            _read_table(sheet, table, draft)
+        except BadTable as error:
+            draft.problems += error.problems
+            draft.unread.add(table)
+    return draft
+
+
+def _table_of(sheet: Sheet, problems: list[Problem]) -> str | None:
+    """A misspelt table is reported and then read, to find what else is wrong."""
+    name = plain_name(sheet.name)
+    if name in _TABLES or name in _REMARKS:
+        return _TABLES.get(name)
+    meant = nearest(sheet.name, KEYS, 0.8 if sheet.in_passing else 0.6)
+    if meant or not sheet.in_passing:
+        advice = f"did you mean {meant}?" if meant else f"the tables are {', '.join(KEYS)}"
+        problems.append(Problem(sheet.file, None, None, f"unknown table {sheet.name}; {advice}"))
+    return meant
+
+
+def _read_table(sheet: Sheet, table: str, draft: Draft) -> None:
+    if table in draft.files:
+        cause = f"{draft.files[table]} gives the {table} table too: keep one of them"
+        draft.problems.append(Problem(sheet.file, None, None, cause))
+        return
+    draft.files[table] = sheet.file
+    identity = {*KEYS[table], PERIOD.name}
+    for row in scan_sheet(sheet, COLUMNS[table], draft.problems, strict=True):
+        if not row.refused or identity.isdisjoint(row.refused):
+            draft.add(table, row.cells.pop(PERIOD.name, EVERY_PERIOD), row)

@@ -1,0 +1,42 @@
+"""Tables and YAML files, read as people save or type them."""
+
+from workflow.tables.cells import choice, code, period, safe_cell, text, yes_no
+from workflow.tables.dates import day, local_time
+from workflow.tables.files import confined
+from workflow.tables.header import Column, plain_name
+from workflow.tables.numbers import Number, number, whole_number
+from workflow.tables.problems import BadTable, Problem, did_you_mean, nearest
+from workflow.tables.reader import TableRow, has_header, read_sheet, read_table, scan_sheet
+from workflow.tables.sheets import Sheet, sheet_of_records
+from workflow.tables.sources import sheets_in
+from workflow.tables.yaml_files import read_yaml
+
+__all__ = [
+    "BadTable",
+    "Column",
+    "Number",
+    "Problem",
+    "Sheet",
+    "TableRow",
+    "choice",
+    "code",
+    "confined",
+    "day",
+    "did_you_mean",
+    "has_header",
+    "local_time",
+    "nearest",
+    "number",
+    "period",
+    "plain_name",
+    "read_sheet",
+    "read_table",
+    "read_yaml",
+    "safe_cell",
+    "scan_sheet",
+    "sheet_of_records",
+    "sheets_in",
+    "text",
+    "whole_number",
+    "yes_no",
+]

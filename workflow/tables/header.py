@@ -1,0 +1,108 @@
+"""Finding a table's header, and which of its cells is which column."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+from workflow.tables import cells, limits
+from workflow.tables.problems import BadTable, Problem, bad_file, nearest, quoted
+from workflow.tables.sheets import Grid, Sheet
+
+_REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "unnamed0"})
+_SURELY_MISSPELT = 0.8
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    parser: Callable[[str], Any] = cells.text
+    aliases: Sequence[str] = ()
+    """Other headings. Letter case, spaces and punctuation never matter."""
+    required: bool = True
+    """The table must have the column, and every row must fill it."""
+
+
+@dataclass(frozen=True)
+class Header:
+    grid: Grid
+    index: int
+    """How many rows stand above it."""
+    headings: list[str]
+    known: dict[int, Column]
+    """By position."""
+
+
+@lru_cache(maxsize=4096)
+def plain_name(heading: str) -> str:
+    """What is compared when headings or tables' names are matched.
+
+    >>> plain_name(" Capacity (MW) ") == plain_name("capacity_mw")
+    True
+    """
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
+    """The row, under any delimiter, that names the most columns. None if the sheet is empty."""
+    by_name = {plain_name(name): c for c in columns for name in (*c.aliases, c.name)}
+    best, best_score = None, (0, 0)
+    for grid, index, row in _top_rows(sheet):
+        names = [plain_name(cell) for cell in row]
+        known = {at: by_name[name] for at, name in enumerate(names) if name in by_name}
+        named = {column.name for column in known.values()}
+        # Where no row names a column, the fullest one is taken, to say what is wrong with it.
+        score = (len(named), 0 if named else sum(map(bool, names)))
+        if score > best_score:
+            best, best_score = Header(grid, index, row, known), score
+            if len(named) == len(row) > 1:
+                break
+    return best
+
+
+def _top_rows(sheet: Sheet) -> Iterator[tuple[Grid, int, list[str]]]:
+    grids = sheet.grids()
+    failures = []
+    for grid in grids:
+        try:
+            for index, row in enumerate(islice(grid.rows(), limits.ROWS_ABOVE_HEADER + 1)):
+                if len(row) > limits.COLUMNS:
+                    cause = f"it has more than the limit of {limits.COLUMNS:,} columns"
+                    raise bad_file(sheet.file, cause)
+                yield grid, index, row
+        except BadTable as failure:
+            # Quotes that are sound under one delimiter can be broken under another.
+            failures.append(failure)
+    if len(failures) == len(grids):
+        raise failures[0]
+
+
+def match_columns(
+    sheet: Sheet, header: Header, columns: Sequence[Column], strict: bool, problems: list[Problem]
+) -> dict[int, Column]:
+    """Columns by position. A misspelt one is reported and then read, to find what else is wrong."""
+    row = header.index + sheet.first_row or None
+    placed: dict[int, Column] = {}
+    absent = {c.name: c for c in columns if c not in header.known.values()}
+    for at, heading in enumerate(map(cells.trimmed, header.headings)):
+        column = header.known.get(at)
+        if column is None and heading and plain_name(heading) not in _REMARKS:
+            meant = nearest(heading, absent, 0.6 if strict else _SURELY_MISSPELT)
+            if meant or strict:
+                known = ", ".join(column.name for column in columns)
+                advice = f"did you mean {meant}?" if meant else f"the columns are {known}"
+                cause = f"unknown column {quoted(heading)}; {advice}"
+                problems.append(Problem(sheet.file, row, None, cause))
+            with suppress(KeyError):
+                column = absent.pop(meant or "")
+        if column in placed.values():
+            problems.append(Problem(sheet.file, row, heading, "this column is given twice"))
+        elif column:
+            placed[at] = column
+    if missing := [name for name, column in absent.items() if column.required]:
+        cause = f"the header has no column {', '.join(missing)}"
+        raise bad_file(sheet.file, cause, row)
+    return placed

@@ -1,0 +1,198 @@
+"""Typed rows from a sheet."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from workflow.errors import BadInput
+from workflow.tables import limits
+from workflow.tables.cells import trimmed
+from workflow.tables.header import Column, Header, find_header, match_columns, plain_name
+from workflow.tables.numbers import Number, decimal_marks_shown
+from workflow.tables.problems import BadTable, Problem, bad_file, quoted
+from workflow.tables.sheets import Sheet, Stored
+from workflow.tables.sources import sheets_in
+
+
+@dataclass(slots=True)
+class TableRow:
+    """`row["price"]` is the parsed cell, or None if an optional cell is empty."""
+
+    file: str
+    number: int
+    cells: dict[str, Any]
+    """By column name. Empty cells are left out."""
+    refused: Sequence[str] = ()
+    """Columns whose cells could not be read. Only `scan_sheet` gives such rows."""
+
+    def __getitem__(self, column: str) -> Any:
+        return self.cells.get(column)
+
+    @property
+    def origin(self) -> str:
+        return f"{self.file}, row {self.number}"
+
+    def error(self, cause: str, column: str | None = None) -> BadTable:
+        """An error to raise about this row."""
+        return BadTable([Problem(self.file, self.number, column, cause)])
+
+
+def read_table(path: Path, columns: Sequence[Column], *, strict: bool = False) -> list[TableRow]:
+    """The rows of a text file, or of the one sheet of a workbook or zip that has the columns.
+
+    Other columns are passed over, unless they look misspelt or `strict` is set.
+    """
+    sheets = sheets_in(path)
+    if len(sheets) != 1:
+        sheets = [sheet for sheet in sheets if has_header(sheet, columns)]
+    if not sheets:
+        needed = ", ".join(column.name for column in columns if column.required)
+        raise bad_file(path.name, f"it holds no table with the columns {needed}")
+    if len(sheets) > 1:
+        found = "; ".join(sheet.file for sheet in sheets)
+        raise bad_file(path.name, f"one table is needed, and it holds several: {found}")
+    return list(read_sheet(sheets[0], columns, strict=strict))
+
+
+def has_header(sheet: Sheet, columns: Sequence[Column]) -> bool:
+    """Whether the sheet has every required column."""
+    header = find_header(sheet, columns)
+    return bool(header and all(c in header.known.values() for c in columns if c.required))
+
+
+def read_sheet(
+    sheet: Sheet, columns: Sequence[Column], *, strict: bool = False
+) -> Iterator[TableRow]:
+    """The sound rows, one at a time. If there were problems, BadTable is raised at the end."""
+    problems: list[Problem] = []
+    try:
+        yield from (row for row in scan_sheet(sheet, columns, problems, strict) if not row.refused)
+    except BadTable as error:
+        problems += error.problems
+    if problems:
+        raise BadTable(problems)
+
+
+def scan_sheet(
+    sheet: Sheet, columns: Sequence[Column], problems: list[Problem], strict: bool
+) -> Iterator[TableRow]:
+    """Every row, with what is wrong added to `problems`. Raises if the rest cannot be read."""
+    header = find_header(sheet, columns)
+    if header is None:
+        raise bad_file(sheet.file, "it is empty, without even a header")
+    parser = _RowParser(header, match_columns(sheet, header, columns, strict, problems))
+    most = len(problems) + limits.PROBLEMS_IN_A_TABLE
+    rows = enumerate(header.grid.rows(), sheet.first_row)
+    for number, row in islice(rows, header.index):
+        if parser.is_data(row):
+            problems.append(Problem(sheet.file, number, None, "this row stands above the header"))
+    next(rows)
+    for number, row in rows:
+        if (cells := parser.sound_cells(row)) is not None:
+            yield TableRow(sheet.file, number, cells)
+        elif not parser.is_filler(row):
+            cells, causes = parser.diagnose(row)
+            problems += [Problem(sheet.file, number, *cause) for cause in causes.items()]
+            yield TableRow(sheet.file, number, cells, [column or "" for column in causes])
+            if len(problems) >= most:
+                raise bad_file(sheet.file, "reading stopped here, after too many problems", number)
+
+
+class _ParsedCells(dict[str, Any]):
+    """One column's values by their text. Most cells repeat, and are parsed only once."""
+
+    def __init__(self, column: Column, decimal_mark: Callable[[str], str | None]) -> None:
+        self._column = column
+        self._decimal_mark = decimal_mark
+
+    def __missing__(self, written: str) -> Any:
+        cell, parser = trimmed(written), self._column.parser
+        if not cell:
+            if self._column.required:
+                raise BadInput("the cell is empty")
+            value = None
+        elif len(cell) > limits.CELL_CHARACTERS:
+            raise BadInput(f"the cell is over the limit of {limits.CELL_CHARACTERS} characters")
+        elif isinstance(parser, Number):
+            value = parser(cell, self._decimal_mark(written))
+        else:
+            value = parser(cell)
+        self[written] = value
+        return value
+
+
+class _RowParser:
+    def __init__(self, header: Header, placed: dict[int, Column]) -> None:
+        self._header = header
+        self._numeric = [at for at, column in placed.items() if isinstance(column.parser, Number)]
+        self._marks_shown = cache(self._find_marks)
+        self._columns = [
+            (column.name, at, _ParsedCells(column, self._decimal_mark))
+            for at, column in placed.items()
+        ]
+        self._names = [plain_name(heading) for heading in header.headings]
+        self._width = len(self._names)
+        # A first column without a heading is a data frame's index.
+        self._unheaded = [at for at, name in enumerate(self._names) if at and not name]
+
+    def sound_cells(self, row: list[str]) -> dict[str, Any] | None:
+        """The quick way through for an ordinary row. None if the row needs a closer look."""
+        if len(row) < self._width:
+            row = row + [""] * (self._width - len(row))
+        if (len(row) > self._width or self._unheaded) and self._stray(row):
+            return None
+        try:
+            cells = {
+                name: value
+                for name, at, parsed in self._columns
+                if (value := parsed[row[at]]) is not None
+            }
+        except BadInput:
+            return None
+        return cells if cells and row != self._header.headings else None
+
+    def is_filler(self, row: list[str]) -> bool:
+        """An empty row, or the header again where two files were joined."""
+        return not any(map(trimmed, row)) or list(map(plain_name, row)) == self._names
+
+    def is_data(self, row: list[str]) -> bool:
+        """Whether a row above the header is no title: sorting a sheet can move the header down."""
+        filled = [at for at in self._numeric if at < len(row) and row[at].strip()]
+        return bool(filled) and self.sound_cells(row) is not None
+
+    def diagnose(self, row: list[str]) -> tuple[dict[str, Any], dict[str | None, str]]:
+        """The cells that can be read, and the cause for each that cannot."""
+        cells: dict[str, Any] = {}
+        causes: dict[str | None, str] = {}
+        if stray := self._stray(row):
+            causes[None] = (
+                f"{quoted(stray)} stands under no heading; "
+                "if a number or a name holds the delimiter, put it in quotes"
+            )
+        for name, at, parsed in self._columns:
+            try:
+                if (value := parsed[row[at] if at < len(row) else ""]) is not None:
+                    cells[name] = value
+            except BadInput as error:
+                causes[name] = str(error)
+        return cells, causes
+
+    def _stray(self, row: list[str]) -> str:
+        unheaded = [row[at] for at in self._unheaded if at < len(row)] + row[self._width :]
+        return next(filter(None, map(trimmed, unheaded)), "")
+
+    def _decimal_mark(self, cell: str) -> str | None:
+        grid = self._header.grid
+        if grid.plain or isinstance(cell, Stored) or not ("," in cell or "." in cell):
+            return "."
+        if shown := self._marks_shown():
+            return min(shown) if len(shown) == 1 else None
+        return "." if ("," if "," in cell else ".") in grid.likely_marks else None
+
+    def _find_marks(self) -> set[str]:
+        rows = islice(self._header.grid.rows(), self._header.index + 1, None)
+        cells = {row[at] for row in rows for at in self._numeric if at < len(row)}
+        return decimal_marks_shown(trimmed(cell) for cell in cells if not isinstance(cell, Stored))

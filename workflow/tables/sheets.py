@@ -1,0 +1,108 @@
+"""A grid of cells, from delimited text, a workbook or records written in YAML."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from typing import Any
+
+from workflow.tables import limits
+from workflow.tables.files import decode
+from workflow.tables.problems import bad_file
+
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_END = "\0"
+
+
+class Stored(str):
+    """A number that its file held as a number, so that its point is never in doubt."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way of cutting a sheet into cells."""
+
+    rows: Callable[[], Iterator[list[str]]]
+    likely_marks: str = ".,"
+    """The separators whose usual meaning holds unless the numbers show otherwise: with `.`, 1.234
+    has a fraction, and with `,`, 1,234 is over a thousand."""
+    plain: bool = False
+    """No cell can hold a comma, so the decimal mark is a point."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    """The file's name without its ending, or the name on the workbook's tab."""
+    file: str
+    """What messages call it."""
+    grids: Callable[[], Sequence[Grid]]
+    """Text has one for each delimiter it might use, and the header decides among them."""
+    first_row: int = 1
+    in_passing: bool = False
+    """It may well not be meant as a table: a text file in a folder, or an empty tab."""
+
+
+def text_grids(data: bytes, file: str) -> list[Grid]:
+    source = decode(data, file)
+    if max(source.count("\n"), source.count("\r")) > limits.ROWS:
+        raise bad_file(file, f"it has more than the limit of {limits.ROWS:,} rows")
+    if declared := _SEP_LINE.match(source):
+        delimiters, source = declared[1], source[declared.end() :]
+    else:
+        delimiters = "".join(each for each in _DELIMITERS if each in source) or ","
+    # Lines are decoded as they are read: a StringIO would hold four bytes for each character.
+    encoded = source.encode()
+    return [
+        Grid(
+            partial(_delimited_rows, encoded, delimiter, file),
+            # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
+            likely_marks={",": ".,", ";": ""}.get(delimiter, "."),
+            plain=delimiter == "," and '"' not in source,
+        )
+        for delimiter in delimiters
+    ]
+
+
+def _delimited_rows(encoded: bytes, delimiter: str, file: str) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8", newline="")
+    # A quote that is never closed swallows the rest of the file, and so the end marker too.
+    rows = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    number = 0
+    try:
+        for number, row in enumerate(rows, 1):
+            if not row or not row[-1].endswith(_END):
+                yield row
+            elif row != [_END]:
+                raise bad_file(file, "a quotation mark opens here and is never closed", number)
+    except csv.Error:
+        cause = "a cell is far too long, or a quotation mark is never closed"
+        raise bad_file(file, cause, number + 1) from None
+
+
+def sheet_of_records(name: str, file: str, records: Sequence[Mapping[str, Any]]) -> Sheet:
+    """Rows written as mappings, numbered from 1. Values are text, numbers or booleans."""
+    if not isinstance(records, list | tuple):
+        raise bad_file(file, "a list of rows is needed")
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, Mapping):
+            raise bad_file(file, "a row must be a mapping of columns to values", number)
+        if any(isinstance(value, list | dict) for value in record.values()):
+            raise bad_file(file, "a cell must be a single value", number)
+    header = list(dict.fromkeys(column for record in records for column in record))
+    rows = [[cell_text(record.get(column)) for column in header] for record in records]
+    grid = Grid(lambda: chain([[str(column) for column in header]], rows))
+    return Sheet(name, file, lambda: [grid], first_row=0)
+
+
+def cell_text(value: object) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, float):
+        # A spreadsheet keeps 15 digits; those after them are the noise of binary arithmetic.
+        return Stored(f"{value:.15g}")
+    return Stored(value)
