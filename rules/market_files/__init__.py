@@ -1,5 +1,7 @@
 """The files that New Zealand's Electricity Authority publishes. Any rulebook may use them."""
 
+from rules.market_files.metering import MeterDay, holds_metering, metering_in
+from rules.market_files.offers import Offer, holds_offers, offers_in
 from rules.market_files.prices import (
     FinalPrice,
     ReservePrice,
@@ -11,8 +13,14 @@ from rules.market_files.prices import (
 
 __all__ = [
     "FinalPrice",
+    "MeterDay",
+    "Offer",
     "ReservePrice",
     "final_prices_csv",
+    "holds_metering",
+    "holds_offers",
+    "metering_in",
+    "offers_in",
     "read_final_prices",
     "read_reserve_prices",
     "reserve_prices_csv",

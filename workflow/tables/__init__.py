@@ -1,8 +1,9 @@
 """Tables and YAML files, read as people save or type them."""
 
+from workflow.tables import limits
 from workflow.tables.cells import choice, code, period, safe_cell, text, yes_no
 from workflow.tables.dates import day, local_time
-from workflow.tables.files import confined
+from workflow.tables.files import confined, read_bytes
 from workflow.tables.header import Column, plain_name
 from workflow.tables.numbers import Number, number, whole_number
 from workflow.tables.problems import BadTable, Problem, did_you_mean, nearest
@@ -24,11 +25,13 @@ __all__ = [
     "day",
     "did_you_mean",
     "has_header",
+    "limits",
     "local_time",
     "nearest",
     "number",
     "period",
     "plain_name",
+    "read_bytes",
     "read_sheet",
     "read_table",
     "read_yaml",

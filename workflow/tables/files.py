@@ -20,7 +20,7 @@ _MARKS = (
 
 
 def confined(folder: Path, relative: str) -> Path:
-    """The real path of `relative` in the folder. One that leads outside, by any link, is refused."""
+    """The real path of `relative` in the folder. One that leads outside, even by a link, fails."""
     try:
         root = Path(os.path.realpath(folder))
         path = Path(os.path.realpath(root / relative))

@@ -1,9 +1,9 @@
-"""How much input is taken. Each limit is well above a real month of market data."""
+"""How much input is taken. A month of prices is 10 MB, and a day of offers about 250 MB."""
 
 MEGABYTE = 1024 * 1024
 
-FILE_BYTES = 256 * MEGABYTE
-UNPACKED_BYTES = 256 * MEGABYTE
+FILE_BYTES = 512 * MEGABYTE
+UNPACKED_BYTES = 512 * MEGABYTE
 FILES = 1_000
 ROWS = 5_000_000
 COLUMNS = 1_000

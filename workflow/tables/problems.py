@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from workflow.errors import BadInput
+from workflow.wording import counted
 
 _SHOWN_CHARACTERS = 40
 
@@ -32,7 +33,7 @@ class BadTable(BadInput):
 
     def __str__(self) -> str:
         first, more = self.problems[0], len(self.problems) - 1
-        return f"{first} (and {more} more problem{'s' * (more > 1)})" if more else str(first)
+        return f"{first} (and {counted(more, 'more problem')})" if more else str(first)
 
 
 def bad_file(file: str, cause: str, row: int | None = None) -> BadTable:

@@ -57,19 +57,26 @@ def read_table(path: Path, columns: Sequence[Column], *, strict: bool = False) -
     return list(read_sheet(sheets[0], columns, strict=strict))
 
 
-def has_header(sheet: Sheet, columns: Sequence[Column]) -> bool:
+def has_header(sheet: Sheet, columns: Sequence[Column], *, and_no_other: bool = False) -> bool:
     """Whether the sheet has every required column."""
     header = find_header(sheet, columns)
-    return bool(header and all(c in header.known.values() for c in columns if c.required))
+    if header is None or (and_no_other and len(header.known) < len(header.headings)):
+        return False
+    found = {column.name for column in header.known.values()}
+    return all(column.name in found for column in columns if column.required)
 
 
 def read_sheet(
-    sheet: Sheet, columns: Sequence[Column], *, strict: bool = False
+    sheet: Sheet, columns: Sequence[Column], *, strict: bool = False, only_if: Column | None = None
 ) -> Iterator[TableRow]:
-    """The sound rows, one at a time. If there were problems, BadTable is raised at the end."""
+    """The sound rows, one at a time. If there were problems, BadTable is raised at the end.
+
+    A row that says no in the column `only_if` is passed over unread.
+    """
     problems: list[Problem] = []
     try:
-        yield from (row for row in scan_sheet(sheet, columns, problems, strict) if not row.refused)
+        rows = scan_sheet(sheet, columns, problems, strict=strict, only_if=only_if)
+        yield from (row for row in rows if not row.refused)
     except BadTable as error:
         problems += error.problems
     if problems:
@@ -77,7 +84,12 @@ def read_sheet(
 
 
 def scan_sheet(
-    sheet: Sheet, columns: Sequence[Column], problems: list[Problem], strict: bool
+    sheet: Sheet,
+    columns: Sequence[Column],
+    problems: list[Problem],
+    *,
+    strict: bool = False,
+    only_if: Column | None = None,
 ) -> Iterator[TableRow]:
     """Every row, with what is wrong added to `problems`. Raises if the rest cannot be read."""
     header = find_header(sheet, columns)
@@ -90,7 +102,7 @@ def scan_sheet(
         if parser.is_data(row):
             problems.append(Problem(sheet.file, number, None, "this row stands above the header"))
     next(rows)
-    for number, row in rows:
+    for number, row in parser.saying_yes(rows, only_if) if only_if else rows:
         if (cells := parser.sound_cells(row)) is not None:
             yield TableRow(sheet.file, number, cells)
         elif not parser.is_filler(row):
@@ -153,6 +165,17 @@ class _RowParser:
         except BadInput:
             return None
         return cells if cells and row != self._header.headings else None
+
+    def saying_yes(
+        self, rows: Iterator[tuple[int, list[str]]], column: Column
+    ) -> Iterator[tuple[int, list[str]]]:
+        _, at, parsed = next(each for each in self._columns if each[0] == column.name)
+        for numbered in rows:
+            try:
+                if parsed[numbered[1][at]]:
+                    yield numbered
+            except (BadInput, IndexError):
+                yield numbered
 
     def is_filler(self, row: list[str]) -> bool:
         """An empty row, or the header again where two files were joined."""

@@ -8,9 +8,11 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from rules.nz_electricity.case.draft import no_such_period, periods_of
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case, Key, Row
 from workflow.calendars import TradingDay
 from workflow.tables import BadTable, Problem, did_you_mean
+from workflow.wording import periods_phrase
 
 _REQUIRED_TABLES = (("buses",), ("units",), ("offers",), ("demand", "metering"))
 _REQUIRED_CELLS: Mapping[str, tuple[str, ...]] = {
@@ -40,7 +42,7 @@ def require_sound(case: Case, day: TradingDay) -> None:
         raise BadTable(found)
 
 
-def problems(case: Case, day: TradingDay, unread: Collection[str] = ()) -> list[Problem]:
+def problems(case: Case, day: TradingDay | None, unread: Collection[str] = ()) -> list[Problem]:
     """Every problem. Nothing is said to be missing from the `unread` tables."""
     check = _Check(case, day, unread)
     found = [
@@ -66,11 +68,11 @@ class _Held(NamedTuple):
 
 
 class _Check:
-    def __init__(self, case: Case, day: TradingDay, unread: Collection[str]) -> None:
+    def __init__(self, case: Case, day: TradingDay | None, unread: Collection[str]) -> None:
         self._case = case
         self._day = day
         self._unread = {*unread, *(["nodes"] if "buses" in unread else [])}
-        self._all_day = sum(1 << period for period in day.periods)
+        self._all_day = sum(1 << period for period in periods_of(day))
         self._rows = cache(self._find_rows)
         self._names = cache(self._find_names)
         self._suggestions: dict[tuple[str, str], str] = {}
@@ -82,8 +84,8 @@ class _Check:
                 self._unread.update(either, ["nodes"] if "buses" in either else [])
                 yield Problem(f"{either[0]}.csv", None, None, cause)
         for table, by_period in self._case.tables.items():
-            for period in by_period.keys() - {EVERY_PERIOD, *self._day.periods}:
-                yield Problem(table, None, "period", f"{self._day.date} has no period {period}")
+            for period in by_period.keys() - {EVERY_PERIOD, *periods_of(self._day)}:
+                yield Problem(table, None, "period", no_such_period(period, self._day))
 
     def cells(self) -> Iterator[Problem]:
         for table, required in _REQUIRED_CELLS.items():
@@ -164,7 +166,7 @@ class _Check:
         beneath = by_period.get(EVERY_PERIOD, {})
         left = dict.fromkeys(beneath, self._all_day)
         particular = []
-        for period in self._day.periods:
+        for period in periods_of(self._day):
             for key, row in by_period.get(period, {}).items():
                 if key in beneath:
                     left[key] &= ~(1 << period)
@@ -238,12 +240,4 @@ def _label(held: _Held) -> str:
 
 
 def _listed(periods: int) -> str:
-    """
-    >>> _listed(0b10111010), _listed(0b100)
-    ('periods 1, 3-5, 7', 'period 2')
-    """
-    bits = range(periods.bit_length())
-    starts = [bit for bit in bits if (periods & ~(periods << 1)) >> bit & 1]
-    ends = [bit for bit in bits if (periods & ~(periods >> 1)) >> bit & 1]
-    runs = [f"{a}-{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True)]
-    return f"period{'s' * (periods.bit_count() > 1)} {', '.join(runs)}"
+    return periods_phrase(bit for bit in range(periods.bit_length()) if periods >> bit & 1)

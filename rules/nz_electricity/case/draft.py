@@ -2,13 +2,25 @@
 
 from rules.nz_electricity.case.tables import Case, Key, Row, Spellings, key_of
 from workflow.calendars import TradingDay
-from workflow.errors import BadInput
 from workflow.tables import BadTable, Problem, TableRow
+
+_ORDINARY_PERIODS = range(1, 49)
+
+
+def periods_of(day: TradingDay | None) -> range:
+    """A case can be checked without a day. It is then taken to be for an ordinary one."""
+    return day.periods if day else _ORDINARY_PERIODS
+
+
+def no_such_period(period: int, day: TradingDay | None) -> str:
+    periods = f"has no period {period}: its periods are 1 to {len(periods_of(day))}"
+    return f"{day.date} {periods}" if day else f"an ordinary day {periods}; give --day for another"
 
 
 class Draft:
-    def __init__(self, day: TradingDay) -> None:
+    def __init__(self, day: TradingDay | None) -> None:
         self.day = day
+        self._periods = periods_of(day)
         self.problems: list[Problem] = []
         self.files: dict[str, str] = {}
         """The file that gave each table."""
@@ -20,12 +32,9 @@ class Draft:
 
     def add(self, table: str, period: int, row: TableRow) -> None:
         """Rows with one key and period may repeat or complete each other, but not differ."""
-        if period and period not in self.day.periods:
-            try:
-                self.day.require(period)
-            except BadInput as error:
-                self.problems += row.error(str(error), "period").problems
-                return
+        if period and period not in self._periods:
+            self.problems += row.error(no_such_period(period, self.day), "period").problems
+            return
         cells = self._spellings.applied(table, row.cells)
         key = key_of(table, cells)
         rows = self.tables.setdefault(table, {}).setdefault(period, {})

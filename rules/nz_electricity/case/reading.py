@@ -1,11 +1,12 @@
 """Reading a case from a folder, a zip, a workbook or rows written in a scenario."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD
 from rules.nz_electricity.case.draft import Draft
+from rules.nz_electricity.case.published import add_published, is_published
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
@@ -13,6 +14,7 @@ from workflow.tables import (
     BadTable,
     Problem,
     Sheet,
+    has_header,
     nearest,
     plain_name,
     scan_sheet,
@@ -29,36 +31,51 @@ def read_case(path: Path, day: TradingDay, within: Path | None = None) -> Case:
     return draft_case(path, day, within).finished()
 
 
-def case_from_rows(rows: Mapping[str, list[Mapping[str, Any]]], day: TradingDay) -> Case:
+def case_from_rows(rows: Mapping[str, Sequence[Mapping[str, Any]]], day: TradingDay) -> Case:
     """A case from rows by table. Values are text, numbers or booleans."""
     sheets = [
         sheet_of_records(table, f"rows of {table}", records)
         for table, records in rows.items()
         if records
     ]
-    return _draft(sheets, day).finished()
+    draft = Draft(day)
+    for sheet in sheets:
+        _add_table(sheet, draft)
+    return draft.finished()
 
 
-def draft_case(path: Path, day: TradingDay, within: Path | None = None) -> Draft:
+def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -> Draft:
     """All that can be read of a case, with every problem met on the way."""
-    draft = _draft(sheets_in(path, within), day)
-    if not draft.files and not draft.problems:
+    draft, published = Draft(day), []
+    for sheet in sheets_in(path, within):
+        if _is_published(sheet):
+            published.append(sheet)
+        else:
+            _add_table(sheet, draft)
+    if published:
+        add_published(published, draft)
+    if not (draft.files or draft.tables or draft.problems):
         raise BadInput(f"{path} holds none of a case's tables, such as offers.csv or demand.csv")
     return draft
 
 
-def _draft(sheets: Iterable[Sheet], day: TradingDay) -> Draft:
-    draft = Draft(day)
-    for sheet in sheets:
-        table = _table_of(sheet, draft.problems)
-        if table is None:
-            continue
+def _is_published(sheet: Sheet) -> bool:
+    """The Authority's files are known by their header, even one that is called offers.csv."""
+    table = _TABLES.get(plain_name(sheet.name))
+    try:
+        is_own = table and has_header(sheet, COLUMNS[table], and_no_other=True)
+        return not is_own and is_published(sheet)
+    except BadTable:
+        return False
+
+
+def _add_table(sheet: Sheet, draft: Draft) -> None:
+    if table := _table_of(sheet, draft.problems):
         try:
             _read_table(sheet, table, draft)
         except BadTable as error:
             draft.problems += error.problems
             draft.unread.add(table)
-    return draft
 
 
 def _table_of(sheet: Sheet, problems: list[Problem]) -> str | None:

@@ -1,0 +1,44 @@
+"""Writing a case as a folder of CSV files."""
+
+import csv
+import io
+from collections.abc import Mapping
+from pathlib import Path
+
+from rules.nz_electricity.case.columns import COLUMNS, PERIOD
+from rules.nz_electricity.case.tables import Case, Rows
+from workflow.errors import BadInput
+from workflow.tables import safe_cell
+
+
+def write_case(case: Case, folder: Path) -> None:
+    """Write into a new or empty folder. If that fails part way, no table is left behind."""
+    files = {folder / f"{table}.csv": _csv(table, rows) for table, rows in case.tables.items()}
+    written = []
+    try:
+        if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
+            raise BadInput(f"{folder} is not empty: name a new folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, text in files.items():
+            written.append(path)
+            path.write_bytes(text.encode())
+    except OSError as error:
+        for path in filter(Path.exists, written):
+            path.unlink()
+        raise BadInput(f"cannot write the case to {folder}: {error.strerror}") from None
+
+
+def _csv(table: str, by_period: Mapping[int, Rows]) -> str:
+    rows = [
+        {PERIOD.name: str(period), **row} if period else row
+        for period in sorted(by_period)
+        for row in by_period[period].values()
+    ]
+    filled = {column for row in rows for column in row}
+    names = dict.fromkeys(column.name for column in (PERIOD, *COLUMNS[table]))
+    header = [name for name in names if name in filled]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([safe_cell(row.get(name, "")) for name in header] for row in rows)
+    return text.getvalue()
