@@ -1,0 +1,110 @@
+"""Pricing one period, from its bounds to its published figures."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from rules.nz_electricity.pricing.burning import Corridors, solve_without_burning
+from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
+from rules.nz_electricity.pricing.duals import Margin
+from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Floats
+from rules.nz_electricity.pricing.network import Limit
+from rules.nz_electricity.pricing.programme import Programme
+from rules.nz_electricity.pricing.solver import Solver
+from rules.nz_electricity.pricing.spurs import idle_spurs
+from workflow.money import round_half_up
+
+
+def price_period(
+    solver: Solver,
+    programme: Programme,
+    corridors: Corridors,
+    demand: Mapping[str, str],
+    relaxations: Mapping[str, Decimal],
+    with_dispatch: bool,
+) -> PeriodSolution:
+    bus_demand = programme.bus_demand(demand)
+    fixed_losses = programme.fixed_losses(bus_demand)
+    bounds = programme.bounds_for(bus_demand + fixed_losses, relaxations)
+    solver.load(programme.matrix, bounds)
+    optimum, fixed = solve_without_burning(solver, programme, corridors, bounds)
+    values = optimum.values
+
+    margin = Margin(solver, fixed, optimum, len(programme.matrix.starts) - 1)
+    at_limit = programme.headroom(bounds, values) < NEGLIGIBLE_MW
+    binding = [programme.security[number] for number in at_limit.nonzero()[0]]
+    flows = programme.network.flows(values)
+    spurs = idle_spurs(programme, flows, margin.is_inside)
+    duals = margin.duals(programme, binding, ignored=spurs)
+    bus_prices = duals[programme.balances].copy()
+    for bus in reversed(spurs):
+        bus_prices[bus] = bus_prices[spurs[bus]]
+
+    node_prices = map(to_cents, programme.node_prices(bus_prices).tolist())
+    reserve_prices: dict[str, dict[str, Decimal]] = {}
+    for (island, reserve_class), row in programme.covers.items():
+        reserve_prices.setdefault(island, {})[reserve_class] = to_cents(duals[row])
+    return PeriodSolution(
+        prices=dict(zip(programme.network.nodes, node_prices, strict=True)),
+        reserve_prices=reserve_prices,
+        constraints=_constraints(binding, margin.constraint_prices(binding), relaxations),
+        violations=_violations(programme, values),
+        cost=to_cents(optimum.cost),
+        dispatch=_dispatch(programme, values, flows, fixed_losses) if with_dispatch else None,
+    )
+
+
+def to_cents(dollars: float) -> Decimal:
+    """Half up, once the solver's noise is gone.
+
+    >>> to_cents(10.624999999998), to_cents(-1e-9)
+    (Decimal('10.63'), Decimal('0.00'))
+    """
+    return round_half_up(Decimal(f"{dollars:.7f}"))
+
+
+def _constraints(
+    binding: list[Limit], prices: list[float], relaxations: Mapping[str, Decimal]
+) -> dict[str, BindingConstraint]:
+    constraints: dict[str, BindingConstraint] = {}
+    for limit, dollars in zip(binding, prices, strict=True):
+        relaxed_by = relaxations.get(limit.name, Decimal(0))
+        mw = limit.mw + relaxed_by if limit.rises_when_relaxed else limit.mw - relaxed_by
+        price = to_cents(dollars)
+        # A limit of zero is met by a line that is merely idle, unless it has a price.
+        if not (mw or price):
+            continue
+        # An equality binds on both its sides.
+        if limit.name not in constraints or price > constraints[limit.name].price:
+            constraints[limit.name] = BindingConstraint(price=price, limit_mw=mw)
+    return dict(sorted(constraints.items()))
+
+
+def _violations(programme: Programme, values: Floats) -> list[str]:
+    columns = programme.penalty_columns
+    return sorted(
+        f"{programme.draft.violations[column]} ({f'{values[column]:.6f}'.rstrip('0').rstrip('.')} MW)"
+        for column in columns[values[columns] > NEGLIGIBLE_MW].tolist()
+    )
+
+
+def _dispatch(programme: Programme, values: Floats, flows: Floats, fixed: Floats) -> Dispatch:
+    network = programme.network
+    generation: dict[str, float] = {}
+    for unit in programme.units.values():
+        if unit.tranches:
+            node = unit.row["node"]
+            generation[node] = generation.get(node, 0.0) + values[unit.tranches].sum()
+    flow = dict.fromkeys(network.branch_names, 0.0)
+    flow.update(zip((branch.name for branch in network.branches), flows.tolist(), strict=True))
+    variable = np.sum(values[: len(network.piece_loss)] * network.piece_loss)
+    return Dispatch(
+        generation_mw={node: _to_watts(mw) for node, mw in sorted(generation.items())},
+        flow_mw={name: _to_watts(mw) for name, mw in flow.items()},
+        losses_mw=_to_watts(variable + fixed.sum()),
+    )
+
+
+def _to_watts(mw: float) -> float:
+    return round(float(mw), 6) + 0.0  # Adding zero clears a negative zero.

@@ -1,0 +1,100 @@
+"""The whole programme, shared by the periods that differ only in demand and relaxations."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from rules.nz_electricity.pricing import generation, groups, reserves
+from rules.nz_electricity.pricing.contract import Penalties
+from rules.nz_electricity.pricing.linear import Bounds, Floats, add, total
+from rules.nz_electricity.pricing.network import Limit, Network
+from rules.nz_electricity.pricing.period_rows import PeriodRows
+
+TABLES = ("units", "offers", "reserve_offers", "risks", "constraints", "constraint_terms")
+
+
+def widen(bounds: Bounds, limit: Limit, mw: float) -> None:
+    (bounds.upper if limit.side > 0 else bounds.lower)[limit.variable] += limit.side * mw
+
+
+class Programme:
+    def __init__(self, network: Network, rows: PeriodRows, penalties: Penalties) -> None:
+        self.network = network
+        self.draft = draft = network.draft.copy()
+        self.units = units = generation.add_units(draft, rows, network)
+        generation.add_ramp_limits(draft, units, float(penalties.ramp))
+        reserves.add_reserve_offers(draft, rows, units)
+        reserves.add_capacity_limits(draft, units)
+        covers = reserves.add_risks(draft, rows, network, units, penalties)
+        group_limits = groups.add_group_constraints(draft, rows, network, units, penalties)
+        self.supplies: list[list[int]] = [[] for _ in network.buses]
+        """Each bus's tranches, and last its deficit and its surplus."""
+        first_balance = self._add_balances(float(penalties.bus))
+
+        self.matrix = draft.matrix()
+        self.bounds = draft.bounds()
+        # Rows are numbered after the columns, whose count is known only now.
+        count = len(draft.cost)
+        self.balances = slice(count + first_balance, len(self.bounds.lower))
+        self.covers = {market: count + row for market, row in covers.items()}
+        self.limits = network.limits + [
+            replace(limit, variable=count + limit.variable) for limit in group_limits
+        ]
+        self.penalty_columns = np.array(list(draft.violations))
+
+        self.security = [limit for limit in self.limits if limit.is_security]
+        self._security_variables = np.array([each.variable for each in self.security], np.intp)
+        self._security_sides = np.array([each.side for each in self.security])
+
+        shares = [
+            (n, *share) for n, at in enumerate(network.nodes.values()) for share in at.items()
+        ]
+        node, bus, self._factors = np.array(shares).T
+        self._share_nodes, self._share_buses = node.astype(np.intp), bus.astype(np.intp)
+        self.has_offer = np.array(
+            [self.bounds.upper[columns[:-2]].any() for columns in self.supplies]
+        )
+        self._parts = np.array(network.forest.root)
+
+    def _add_balances(self, penalty: float) -> int:
+        balances = [dict(inflow) for inflow in self.network.inflow]
+        for unit in self.units.values():
+            for bus, factor in self.network.nodes[unit.row["node"]].items():
+                add(balances[bus], total(unit.tranches), factor)
+                self.supplies[bus] += unit.tranches
+        rows = []
+        for name, bus in self.network.buses.items():
+            deficit = self.draft.penalty(penalty, f"bus {name} has a deficit")
+            surplus = self.draft.penalty(penalty, f"bus {name} has a surplus")
+            self.supplies[bus] += [deficit, surplus]
+            rows.append(self.draft.row({**balances[bus], deficit: 1.0, surplus: -1.0}, 0.0, 0.0))
+        return rows[0]
+
+    def bus_demand(self, demand: Mapping[str, str]) -> Floats:
+        by_node = np.array([float(demand.get(node, 0)) for node in self.network.nodes])
+        shared = by_node[self._share_nodes] * self._factors
+        return np.bincount(self._share_buses, shared, len(self._parts))
+
+    def fixed_losses(self, bus_demand: Floats) -> Floats:
+        """By bus. A part cut off from all generation and demand is dead, and loses nothing."""
+        is_live = np.zeros(len(self._parts), bool)
+        is_live[self._parts[self.has_offer | (bus_demand != 0)]] = True
+        return self.network.fixed_loss_mw * is_live[self._parts]
+
+    def bounds_for(self, load: Floats, relaxations: Mapping[str, Decimal]) -> Bounds:
+        bounds = self.bounds.copy()
+        bounds.lower[self.balances] = bounds.upper[self.balances] = load
+        for limit in self.limits if relaxations else ():
+            widen(bounds, limit, float(relaxations.get(limit.name, 0)))
+        return bounds
+
+    def node_prices(self, bus_prices: Floats) -> Floats:
+        weighted = bus_prices[self._share_buses] * self._factors
+        return np.bincount(self._share_nodes, weighted, len(self.network.nodes))
+
+    def headroom(self, bounds: Bounds, values: Floats) -> Floats:
+        """MW left under each transmission security constraint."""
+        at, sides = self._security_variables, self._security_sides
+        return np.where(sides > 0, bounds.upper[at] - values[at], values[at] - bounds.lower[at])
