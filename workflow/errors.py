@@ -19,3 +19,7 @@ class PluginFailed(Exception):
 
     def __str__(self) -> str:
         return f"plug-in {self.plugin} failed: {self.cause}"
+
+
+class StoreUnavailable(Exception):
+    """The database cannot be reached or written, as on a full disk. No step is half stored."""

@@ -1,4 +1,4 @@
-"""New Zealand's zone, trading days and business days."""
+"""The rulebook's names, and New Zealand's zone, trading days and business days."""
 
 from datetime import date
 from zoneinfo import ZoneInfo
@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 from workflow.calendars import BusinessCalendar, TradingDay
 from workflow.errors import BadInput
 
+RULEBOOK_NAME = "nz-electricity"
+NODAL_PLUGIN = "nodal-prices"
 ZONE = ZoneInfo("Pacific/Auckland")
 # The wholesale market opened in 1996, and Matariki's dates are legislated up to 2052.
 CALENDAR = BusinessCalendar("NZ", range(1996, 2053))

@@ -12,16 +12,20 @@ _YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0"})
 _NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0"})
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(\.[0-9]+)?")
+_TOTALS = frozenset({"total", "totals", "subtotal", "grand total"})
+_EMOJI_JOINER = "\u200d"
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def text(cell: str) -> str:
     """Words on one line, with single spaces."""
     words = " ".join(cell.split())
-    if "\n" in cell or "\r" in cell or not words.isprintable():
+    if "\n" in cell or "\r" in cell or not words.replace(_EMOJI_JOINER, "").isprintable():
         raise BadInput(f"{quoted(cell)} holds a line break or a control character")
     if _SPREADSHEET_ERROR.fullmatch(words):
         raise BadInput(f"{words} is a spreadsheet's error, not a value")
+    if words.casefold().rstrip(":") in _TOTALS:
+        raise BadInput(f"{quoted(cell)} looks like a row of totals: delete the row")
     return unicodedata.normalize("NFC", words)
 
 
@@ -84,6 +88,8 @@ def safe_cell(text: str) -> str:
 def trimmed(cell: str) -> str:
     """A cell without padding, or the guards that keep a spreadsheet from changing it."""
     cell = cell.replace("\u200b", "").strip()
+    if cell[:1] not in "'=":
+        return cell
     if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS):
         return cell[1:]
     if cell.startswith('="') and cell.endswith('"'):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A sound UTF-8 letter, or a run of accents that only another code page's words would give.
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}")
 
 
 def confined(folder: Path, relative: str) -> Path:
@@ -56,7 +59,7 @@ def decode(data: bytes, name: str) -> str:
     try:
         decoded = data.decode(encoding) if encoding else _decode_unmarked(data)
     except UnicodeDecodeError as error:
-        cause = f"the text is damaged or cut short at byte {error.start}: save it again as UTF-8"
+        cause = f"byte {error.start} is damaged, or in an unknown encoding: save the file as UTF-8"
         raise bad_file(name, cause) from None
     if "\0" in decoded:
         raise bad_file(name, "this is not a text file, or it is damaged: it holds zero bytes")
@@ -81,4 +84,6 @@ def _decode_unmarked(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if _NOT_WESTERN.search(data):
+            raise
         return data.decode("cp1252")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -49,14 +48,15 @@ def plain_name(heading: str) -> str:
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     """The row, under any delimiter, that names the most columns. None if the sheet is empty."""
     by_name = {plain_name(name): c for c in columns for name in (*c.aliases, c.name)}
-    best, best_score = None, (0, 0)
+    best, best_score = None, (0, 0, 0)
     for grid, index, row in _top_rows(sheet):
         names = [plain_name(cell) for cell in row]
         known = {at: by_name[name] for at, name in enumerate(names) if name in by_name}
         named = {column.name for column in known.values()}
         # Where no row names a column, the fullest one is taken, to say what is wrong with it.
-        score = (len(named), 0 if named else sum(map(bool, names)))
-        if score > best_score:
+        filled = sum(map(bool, names))
+        score = (len(named), -filled if named else filled, len(row))
+        if filled and score > best_score:
             best, best_score = Header(grid, index, row, known), score
             if len(named) == len(row) > 1:
                 break
@@ -96,8 +96,7 @@ def match_columns(
                 advice = f"did you mean {meant}?" if meant else f"the columns are {known}"
                 cause = f"unknown column {quoted(heading)}; {advice}"
                 problems.append(Problem(sheet.file, row, None, cause))
-            with suppress(KeyError):
-                column = absent.pop(meant or "")
+            column = absent.pop(meant) if meant else None
         if column in placed.values():
             problems.append(Problem(sheet.file, row, heading, "this column is given twice"))
         elif column:

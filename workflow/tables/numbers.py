@@ -11,6 +11,7 @@ from workflow.tables.problems import quoted
 
 _LARGEST = 10**15
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+MAY_BE_AMBIGUOUS = re.compile(r"[.,][0-9]{3}(?![0-9])")
 _DRESSED = re.compile(
     r"(?P<sign>[+-]?) ?(?:(?:NZ|AU?)?\$)? ?(?P<late_sign>-?) ?"
     r"(?P<digits>[0-9.,' ]*[0-9][.,]?)(?P<exponent>[eE][+-]?[0-9]{1,2})? ?\$?"

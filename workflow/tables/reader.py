@@ -11,7 +11,7 @@ from workflow.errors import BadInput
 from workflow.tables import limits
 from workflow.tables.cells import trimmed
 from workflow.tables.header import Column, Header, find_header, match_columns, plain_name
-from workflow.tables.numbers import Number, decimal_marks_shown
+from workflow.tables.numbers import MAY_BE_AMBIGUOUS, Number, decimal_marks_shown
 from workflow.tables.problems import BadTable, Problem, bad_file, quoted
 from workflow.tables.sheets import Sheet, Stored
 from workflow.tables.sources import sheets_in
@@ -209,7 +209,7 @@ class _RowParser:
 
     def _decimal_mark(self, cell: str) -> str | None:
         grid = self._header.grid
-        if grid.plain or isinstance(cell, Stored) or not ("," in cell or "." in cell):
+        if grid.plain or isinstance(cell, Stored) or not MAY_BE_AMBIGUOUS.search(cell):
             return "."
         if shown := self._marks_shown():
             return min(shown) if len(shown) == 1 else None

@@ -13,7 +13,7 @@ from workflow.tables import limits
 from workflow.tables.files import decode
 from workflow.tables.problems import bad_file
 
-_DELIMITERS = ",;\t|"
+_OTHER_DELIMITERS = ";\t|"
 _SEP_LINE = re.compile(r'\s*"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _END = "\0"
 
@@ -54,7 +54,7 @@ def text_grids(data: bytes, file: str) -> list[Grid]:
     if declared := _SEP_LINE.match(source):
         delimiters, source = declared[1], source[declared.end() :]
     else:
-        delimiters = "".join(each for each in _DELIMITERS if each in source) or ","
+        delimiters = "," + "".join(each for each in _OTHER_DELIMITERS if each in source)
     # Lines are decoded as they are read: a StringIO would hold four bytes for each character.
     encoded = source.encode()
     return [

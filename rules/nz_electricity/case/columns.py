@@ -1,5 +1,6 @@
 """The columns of a case's tables, each with a parser that gives canonical text."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
@@ -10,6 +11,8 @@ from workflow.tables import Column, Number, choice, code, text
 
 # HiGHS takes 1e15 as too large a coefficient, and susceptance is multiplied by 100.
 _LARGEST = 10**9
+# Most cells, and within every column's bounds: they need no arithmetic.
+_ALREADY_CANONICAL = re.compile(r"(0|[1-9][0-9]{0,8})(\.[0-9]*[1-9])?")
 
 
 def canonical(value: Decimal | int) -> str:
@@ -24,6 +27,8 @@ def canonical(value: Decimal | int) -> str:
 
 class _Figure(Number):
     def __call__(self, cell: str, decimal_mark: str | None = ".") -> str:
+        if decimal_mark == "." and not self.whole and _ALREADY_CANONICAL.fullmatch(cell):
+            return cell
         return canonical(super().__call__(cell, decimal_mark))
 
 

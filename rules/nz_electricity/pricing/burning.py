@@ -1,85 +1,61 @@
-"""Losses that no wire would have.
+"""Stopping losses that no wire would have.
 
 Where a price is negative the programme gains by wasting power, and so sends it both ways at once
-or fills a branch's dearer loss segments first. Integer choices forbid that.
+or fills a branch's dearer loss segments first. Each such branch is held to one direction and one
+segment, and the duals come from the linear programme that is left.
 """
 
-from dataclasses import dataclass
-
-import numpy as np
-
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Bounds, Draft, Floats
-from rules.nz_electricity.pricing.network import Network
+from rules.nz_electricity.pricing.corridors import Choice, Choices, Corridor
+from rules.nz_electricity.pricing.integer_choices import best_choices
+from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Bounds
 from rules.nz_electricity.pricing.programme import Programme
 from rules.nz_electricity.pricing.solver import Optimum, Solver
 
 # $ a MW lost. At a price of zero burning is free, and this is enough to stop it.
 LOSS_TIE_BREAK = 1e-3
-# Integer choices need an end to an overload.
-GREATEST_OVERLOAD_MW = 1e4
-
-
-@dataclass(frozen=True)
-class Way:
-    """One direction of one lossy branch."""
-
-    segments: list[int]
-    overloads: list[int]
-
-
-Corridor = tuple[list[Way], list[Way]]
-"""Ways that oppose each other: those of an AC branch, or the HVDC branches between two buses."""
-
-
-class Corridors:
-    def __init__(self, network: Network) -> None:
-        self.all: list[Corridor] = []
-        links: dict[frozenset[int], Corridor] = {}
-        for branch in network.branches:
-            forward = Way(branch.forward, branch.overloads[:1])
-            if branch.backward:
-                self.all.append(([forward], [Way(branch.backward, branch.overloads[1:])]))
-            elif branch.forward:
-                link = links.setdefault(frozenset(branch.ends), ([], []))
-                link[branch.ends[0] > branch.ends[1]].append(forward)
-        self.all += links.values()
-
-        in_order, opposed = [], []
-        for number, (one_way, other_way) in enumerate(self.all):
-            for way in one_way + other_way:
-                columns = way.segments + way.overloads
-                in_order += [(number, *pair) for pair in zip(columns, columns[1:], strict=False)]
-            opposed += [(number, a.segments[0], b.segments[0]) for a in one_way for b in other_way]
-        self._in_order = np.array(in_order, np.intp).reshape(-1, 3).T.copy()
-        self._opposed = np.array(opposed, np.intp).reshape(-1, 3).T.copy()
-
-    def burning(self, bounds: Bounds, values: Floats) -> set[int]:
-        if not self.all:
-            return set()
-        in_use = values > NEGLIGIBLE_MW
-        has_room = bounds.upper - values > NEGLIGIBLE_MW
-        corridor, earlier, later = self._in_order
-        out_of_order = corridor[has_room[earlier] & in_use[later]]
-        corridor, one_way, other_way = self._opposed
-        return {*out_of_order.tolist(), *corridor[in_use[one_way] & in_use[other_way]].tolist()}
+# Beyond this, proving that no other choices are cheaper takes minutes or hours.
+MOST_CORRIDORS_SEARCHED = 16
 
 
 def solve_without_burning(
-    solver: Solver, programme: Programme, corridors: Corridors, bounds: Bounds
+    solver: Solver, programme: Programme, bounds: Bounds
 ) -> tuple[Optimum, Bounds]:
     """The optimum of the loaded programme, and its bounds once any choices are fixed."""
-    fixed, chosen = bounds, set[int]()
+    corridors = programme.corridors
+    optimum = solver.solve()
+    if not corridors.burning(bounds, optimum.values):
+        return optimum, bounds
+    optimum, choices = _descend(solver, programme, bounds, {})
+    searched = 0
+    while searched < len(choices) <= MOST_CORRIDORS_SEARCHED:
+        searched = len(choices)
+        # The best choices on these corridors can move the burning to others.
+        best = best_choices(programme, bounds, sorted(choices))
+        optimum, choices = _descend(solver, programme, bounds, best)
+    return optimum, corridors.fixed(bounds, choices)
+
+
+def _descend(
+    solver: Solver, programme: Programme, bounds: Bounds, choices: Choices
+) -> tuple[Optimum, Choices]:
+    """Give each burning corridor a choice, and shift choices while that lowers the cost."""
+    corridors = programme.corridors
+    tried = []
     while True:
+        tried.append(choices)
+        solver.set_bounds(corridors.fixed(bounds, choices))
         optimum = solver.solve()
         if corridors.burning(bounds, optimum.values):
             optimum = _with_least_losses(solver, programme)
-        burning = corridors.burning(bounds, optimum.values) - chosen
-        if not burning:
-            return optimum, fixed
-        # Stopping it on some branches can move it to others.
-        chosen |= burning
-        fixed = _choose(programme, [corridors.all[number] for number in sorted(chosen)], bounds)
-        solver.set_bounds(fixed)
+        shifted = {
+            number: _shifted(corridors.all[number], choice, bounds, optimum)
+            for number, choice in choices.items()
+        }
+        for number in sorted(corridors.burning(bounds, optimum.values)):
+            shifted[number] = corridors.carrying(number, bounds, optimum.values)
+        if shifted in tried:
+            return optimum, choices
+        choices = shifted
 
 
 def _with_least_losses(solver: Solver, programme: Programme) -> Optimum:
@@ -91,59 +67,19 @@ def _with_least_losses(solver: Solver, programme: Programme) -> Optimum:
     return solver.solve()
 
 
-def _choose(programme: Programme, corridors: list[Corridor], bounds: Bounds) -> Bounds:
-    """The bounds that hold each corridor to its best direction and segments."""
-    choices = _Choices(programme.draft.copy(), bounds.upper)
-    for one_way, other_way in corridors:
-        gates = choices.either() if one_way and other_way else (None, None)
-        for ways, gate in zip((one_way, other_way), gates, strict=True):
-            for way in ways:
-                choices.fill_in_order(way, gate)
-
-    count, matrix, extended = (
-        len(programme.matrix.cost),
-        choices.draft.matrix(),
-        choices.draft.bounds(),
-    )
-    rows = slice(len(matrix.cost), len(matrix.cost) + len(bounds.lower) - count)
-    for whole, part in ((extended.lower, bounds.lower), (extended.upper, bounds.upper)):
-        whole[:count], whole[rows] = part[:count], part[count:]
-    solver = Solver()
-    solver._highs.setOptionValue("presolve", "on")
-    solver.load(matrix, extended)
-    is_set = solver.solve().values > 0.5
-
-    fixed = bounds.copy()
-    fixed.upper[[column for column, gate in choices.open_if if not is_set[gate]]] = 0
-    full = [column for column, gate in choices.full_if if is_set[gate]]
-    fixed.lower[full] = bounds.upper[full]
-    return fixed
-
-
-class _Choices:
-    """Binary gates that open a column or hold it full."""
-
-    def __init__(self, draft: Draft, widths: Floats) -> None:
-        self.draft = draft
-        self._widths = np.minimum(widths, np.where(np.isinf(widths), GREATEST_OVERLOAD_MW, widths))
-        self.open_if: list[tuple[int, int]] = []
-        self.full_if: list[tuple[int, int]] = []
-
-    def either(self) -> tuple[int | None, int | None]:
-        one, other = self.draft.binary(), self.draft.binary()
-        self.draft.row({one: 1.0, other: 1.0}, 1.0, 1.0)
-        return one, other
-
-    def fill_in_order(self, way: Way, gate: int | None) -> None:
-        for column in way.segments[:-1]:
-            self._open(column, gate)
-            gate = self.draft.binary()
-            self.draft.row({column: 1.0, gate: -self._widths[column]}, lower=0.0)
-            self.full_if.append((column, gate))
-        for column in way.segments[-1:] + way.overloads:
-            self._open(column, gate)
-
-    def _open(self, column: int, gate: int | None) -> None:
-        if gate is not None:
-            self.draft.row({column: 1.0, gate: -self._widths[column]}, upper=0.0)
-            self.open_if.append((column, gate))
+def _shifted(corridor: Corridor, choice: Choice, bounds: Bounds, optimum: Optimum) -> Choice:
+    """The next choice along, if flow is at the edge of this one and it pays to go on."""
+    values, duals = optimum.values, optimum.duals
+    ways, opposed = corridor[choice.direction], corridor[1 - choice.direction]
+    is_idle = all(values[way.segments[0]] < NEGLIGIBLE_MW for way in ways)
+    if is_idle and any(duals[way.segments[0]] < -NEGLIGIBLE_PRICE for way in opposed):
+        return Choice(1 - choice.direction, (0,) * len(opposed))
+    segments = []
+    for way, segment in zip(ways, choice.segments, strict=True):
+        column = way.segments[segment]
+        if column != way.segments[-1] and bounds.upper[column] - values[column] < NEGLIGIBLE_MW:
+            segment += bool(duals[way.segments[segment + 1]] < -NEGLIGIBLE_PRICE)
+        elif segment and values[column] < NEGLIGIBLE_MW:
+            segment -= bool(duals[way.segments[segment - 1]] > NEGLIGIBLE_PRICE)
+        segments.append(segment)
+    return Choice(choice.direction, tuple(segments))

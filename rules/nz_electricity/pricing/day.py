@@ -2,7 +2,7 @@
 
 from rules.nz_electricity.pricing import network as grid
 from rules.nz_electricity.pricing import programme as market
-from rules.nz_electricity.pricing.burning import Corridors
+from rules.nz_electricity.pricing.corridors import Corridors
 from rules.nz_electricity.pricing.contract import PricingRequest, PricingResult
 from rules.nz_electricity.pricing.period import price_period
 from rules.nz_electricity.pricing.period_rows import PeriodRows
@@ -28,12 +28,11 @@ def price_periods(request: PricingRequest) -> PricingResult:
         network = grid.Network(same_grid[0], request.penalties)
         corridors = Corridors(network)
         for same_market in _alike(same_grid, market.TABLES):
-            programme = market.Programme(network, same_market[0], request.penalties)
+            programme = market.Programme(network, corridors, same_market[0], request.penalties)
             for rows in same_market:
                 result[rows.period] = price_period(
                     solver,
                     programme,
-                    corridors,
                     request.demand[rows.period],
                     request.relaxations.get(rows.period, {}),
                     request.with_dispatch,

@@ -9,12 +9,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Bounds, Flags, Floats
+from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Bounds, Flags, Floats
 from rules.nz_electricity.pricing.network import Limit
 from rules.nz_electricity.pricing.programme import Programme, widen
 from rules.nz_electricity.pricing.solver import Optimum, Solver
 
-NEGLIGIBLE_PRICE = 1e-5
 # Room given to a binding constraint, against about 1 MW for a bus: its price is lowered first.
 CONSTRAINT_ROOM_MW = 1e5
 RESERVE_ROOM_MW = 1e-2

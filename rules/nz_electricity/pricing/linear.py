@@ -17,6 +17,7 @@ Terms = dict[int, float]
 
 NEGLIGIBLE_MW = 1e-6
 """Ten times the solver's tolerance. Quantities closer than this are equal."""
+NEGLIGIBLE_PRICE = 1e-5
 
 
 def total(columns: Iterable[int]) -> Terms:
@@ -98,6 +99,11 @@ class Draft:
         return Bounds(
             np.array(self._lower + self._row_lower), np.array(self._upper + self._row_upper)
         )
+
+    def set_bounds(self, bounds: Bounds) -> None:
+        count, lower, upper = len(self.cost), bounds.lower.tolist(), bounds.upper.tolist()
+        self._lower, self._row_lower = lower[:count], lower[count:]
+        self._upper, self._row_upper = upper[:count], upper[count:]
 
     def matrix(self) -> Matrix:
         is_integer = np.zeros(len(self.cost), np.int32)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from rules.nz_electricity.pricing.burning import Corridors, solve_without_burning
+from rules.nz_electricity.pricing.burning import solve_without_burning
 from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
 from rules.nz_electricity.pricing.duals import Margin
 from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Floats
@@ -19,7 +19,6 @@ from workflow.money import round_half_up
 def price_period(
     solver: Solver,
     programme: Programme,
-    corridors: Corridors,
     demand: Mapping[str, str],
     relaxations: Mapping[str, Decimal],
     with_dispatch: bool,
@@ -28,7 +27,7 @@ def price_period(
     fixed_losses = programme.fixed_losses(bus_demand)
     bounds = programme.bounds_for(bus_demand + fixed_losses, relaxations)
     solver.load(programme.matrix, bounds)
-    optimum, fixed = solve_without_burning(solver, programme, corridors, bounds)
+    optimum, fixed = solve_without_burning(solver, programme, bounds)
     values = optimum.values
 
     margin = Margin(solver, fixed, optimum, len(programme.matrix.starts) - 1)

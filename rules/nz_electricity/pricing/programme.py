@@ -8,6 +8,7 @@ import numpy as np
 
 from rules.nz_electricity.pricing import generation, groups, reserves
 from rules.nz_electricity.pricing.contract import Penalties
+from rules.nz_electricity.pricing.corridors import Corridors
 from rules.nz_electricity.pricing.linear import Bounds, Floats, add, total
 from rules.nz_electricity.pricing.network import Limit, Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
@@ -20,8 +21,9 @@ def widen(bounds: Bounds, limit: Limit, mw: float) -> None:
 
 
 class Programme:
-    def __init__(self, network: Network, rows: PeriodRows, penalties: Penalties) -> None:
+    def __init__(self, network: Network, corridors: Corridors, rows: PeriodRows, penalties: Penalties) -> None:
         self.network = network
+        self.corridors = corridors
         self.draft = draft = network.draft.copy()
         self.units = units = generation.add_units(draft, rows, network)
         generation.add_ramp_limits(draft, units, float(penalties.ramp))

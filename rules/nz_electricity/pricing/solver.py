@@ -7,11 +7,22 @@ import numpy as np
 
 from rules.nz_electricity.pricing.linear import Bounds, Floats, Matrix
 
-OPTIONS: dict[str, bool | int | float | str] = {
-    "output_flag": False,
+Options = dict[str, bool | int | float | str]
+
+LINEAR_OPTIONS: Options = {
     "presolve": "off",
     "simplex_dual_edge_weight_strategy": 1,
+}
+# Plain branching proves these small searches several times sooner than the heuristics help.
+INTEGER_OPTIONS: Options = {
     "mip_rel_gap": 0.0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
 }
 
 
@@ -29,9 +40,9 @@ class Optimum:
 
 
 class Solver:
-    def __init__(self) -> None:
+    def __init__(self, options: Options = LINEAR_OPTIONS) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in OPTIONS.items():
+        for name, value in {"output_flag": False, **options}.items():
             self._highs.setOptionValue(name, value)
 
     def load(self, matrix: Matrix, bounds: Bounds) -> None:

@@ -1,0 +1,77 @@
+"""The values that a regulator can change."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rules.nz_electricity.pricing.contract import Penalties
+from workflow.rulebook import Dated, Day, Parameter
+
+_ALWAYS = date(1996, 1, 1)
+_Factor = Annotated[Decimal, Field(gt=0, le=1000)]
+_PENALTIES = Penalties(
+    bus=Decimal(500_000),
+    branch=Decimal(600_000),
+    flow_constraint=Decimal(650_000),
+    other_constraint=Decimal(700_000),
+    ramp=Decimal(850_000),
+    reserve_ce=Decimal(100_000),
+    reserve_ece=Decimal(800_000),
+)
+_PAPER = "Electricity Commission, High Spring Washer Pricing, 19 May 2006"
+
+TRIGGER_RATIO = Parameter(
+    "trigger_ratio",
+    "A spring washer's price is at least this many times the highest cleared offer (rule 2A)",
+    _Factor,
+    [
+        Dated(_ALWAYS, Decimal(5), "The 2006 ratio, applied to earlier days", assumed=True),
+        Dated(date(2006, 5, 19), Decimal(5), f"{_PAPER}, paragraph 106 (as proposed)"),
+    ],
+    consultation_rule="2A.2",
+)
+NON_BUSINESS_DAYS: Parameter[list[date]] = Parameter(
+    "non_business_days",
+    "Days declared not to be business days, besides weekends and national holidays",
+    list[Day],
+    [Dated(_ALWAYS, [], "None declared")],
+    is_cumulative=True,
+)
+STACK_DEADLINES = Parameter(
+    "stack_deadlines",
+    "Two hours more for each further trading day that shares a deadline (notes to schedule G3)",
+    bool,
+    [Dated(_ALWAYS, False, "Rule 1.2 puts the rules above the diagram in schedule G3")],
+)
+LOSS_ADJUSTMENT = Parameter(
+    "loss_adjustment",
+    "Loss-adjusted demand is total demand times this (rule 3.23.2.1)",
+    _Factor,
+    [Dated(_ALWAYS, Decimal("1.05"), "The rules do not define it", assumed=True)],
+)
+EXIT_POINT_FACTOR = Parameter(
+    "exit_point_factor",
+    "In the fallback, an exit point's price is this many times the injection price",
+    _Factor,
+    [Dated(_ALWAYS, Decimal("1.05"), "Rule 3.23.2.2")],
+)
+PENALTIES = Parameter(
+    "penalties",
+    "$ a MW for each way in which the pricing model may break a limit",
+    Penalties,
+    [
+        Dated(_ALWAYS, _PENALTIES, "The 2010 values, applied to earlier days", assumed=True),
+        Dated(date(2010, 6, 24), _PENALTIES, "SPD's constraint violation penalties"),
+    ],
+)
+
+PARAMETERS: list[Parameter[Any]] = [
+    TRIGGER_RATIO,
+    NON_BUSINESS_DAYS,
+    STACK_DEADLINES,
+    LOSS_ADJUSTMENT,
+    EXIT_POINT_FACTOR,
+    PENALTIES,
+]

@@ -1,0 +1,1 @@
+"""A trading day's way from input information to final prices. Start with `table`."""

@@ -1,0 +1,110 @@
+"""When each cut-off falls and each duty is due."""
+
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+
+from rules.nz_electricity.market import CALENDAR, ZONE
+from rules.nz_electricity.parameters import NON_BUSINESS_DAYS, STACK_DEADLINES
+from rules.nz_electricity.timeline.state import DayState
+from workflow.calendars import BusinessCalendar, local_instant
+from workflow.rulebook import CutOff, Step
+
+_A_DAY = timedelta(days=1)
+_STACKING_STEP = timedelta(hours=2)
+# Assumed: a trading day older than this shares no deadline with a later one.
+_STACKING_REACH = timedelta(days=31)
+
+
+class Timetable:
+    """Times are named by their day and their hour, as in `day_2_1200`."""
+
+    def __init__(self, day: date, state: DayState, step: Step) -> None:
+        self._day = day
+        self._state = state
+        self._step = step
+
+    @cached_property
+    def _calendar(self) -> BusinessCalendar:
+        declared = self._step.parameter(NON_BUSINESS_DAYS, self._day)
+        return replace(CALENDAR, declared=frozenset(declared))
+
+    @property
+    def starts_on_business_day(self) -> bool:
+        return self._calendar.is_business_day(self._day_0)
+
+    @property
+    def _day_0(self) -> date:
+        return self._state.day_0 or self._day + _A_DAY
+
+    def at(self, name: str) -> datetime:
+        if name == "revision":  # 3.8.3
+            return self.at("day_0_1000" if self.starts_on_business_day else "day_2_of_input_1200")
+        if name == "revised_final":  # 3.14
+            return self.at("day_0_1200" if self.starts_on_business_day else "day_2_of_input_1200")
+        which, hhmm = name.rsplit("_", 1)
+        day = self._date(which)
+        instant = local_instant(day, time(int(hhmm[:2]), int(hhmm[2:])), ZONE)
+        return instant + _STACKING_STEP * self._older_days_sharing(name, day)
+
+    def next_cut_off(self) -> CutOff | None:
+        stage = self._state.stage
+        if stage == "checked":
+            return self._cut_off("day_0_0900", "next_day_1200", "final prices (3.4)")
+        if stage == "affected":
+            name, due = (
+                ("day_0_1000", "day_0_1200")
+                if self.starts_on_business_day
+                else ("day_0_0900", "day_0_1000")
+            )
+            return self._cut_off(
+                name, due, "final prices if no situation is left, else provisional"
+            )
+        if stage == "provisional":
+            return self._cut_off("day_2_1200", "day_2_1400", "final prices, or a further notice")
+        if stage == "renotified":
+            return self._cut_off("day_2_1600", "day_2_1800", "final prices, or a notice (3.21)")
+        if stage == "day_3":
+            return self._cut_off("day_3_1000", "day_3_1200", "final prices (3.21C)")
+        return None
+
+    def _cut_off(self, name: str, due: str, what: str) -> CutOff:
+        return CutOff(name=name, at=self.at(name), due=self.at(due), what=what)
+
+    def _date(self, which: str) -> date:
+        published = self._state.provisional_on or self._day_0
+        match which:
+            case "next_day":
+                return self._day + _A_DAY
+            case "day_0":
+                return self._day_0
+            case "day_after_0":
+                return self._day_0 + _A_DAY
+            case "day_2_of_input":
+                return self._calendar.after(self._day_0, 2)
+            case "day_2":
+                return self._calendar.after(published, 2)
+            case "day_3":
+                return self._calendar.after(published, 3)
+        raise KeyError(which)
+
+    def _older_days_sharing(self, name: str, day: date) -> int:
+        """The notes to schedule G3, which extend the times for revised data and final prices."""
+        if not self._step.parameter(STACK_DEADLINES, self._day):
+            return 0
+        if name in ("day_0_1000", "day_0_1200") and self.starts_on_business_day:
+            return sum(older.day_0 == day and older.was_notified for older in self._older_days)
+        if not name.startswith(("day_2", "day_3")):
+            return 0
+        # The later times of a day move with its noon, so that they stay in order.
+        day_2 = self._date("day_2") if name.startswith("day_3") else day
+        return sum(
+            self._calendar.after(older.provisional_on, 2) == day_2
+            for older in self._older_days
+            if older.provisional_on
+        )
+
+    @cached_property
+    def _older_days(self) -> list[DayState]:
+        first, last = str(self._day - _STACKING_REACH), str(self._day - _A_DAY)
+        return list(self._step.other_states(DayState, first, last).values())

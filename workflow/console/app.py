@@ -1,0 +1,81 @@
+"""Running one command, and turning its errors into a message and an exit status."""
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from workflow.console import Command
+from workflow.errors import BadInput, PluginFailed, StoreUnavailable
+
+CHECK_FAILED = 1
+BAD_INPUT = 2
+
+_ABOUT = "Runs an energy market's pricing timetable, and keeps an audit trail of every notice."
+
+
+def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> int:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(help=_ABOUT)(_before_any_command)
+    for name, command in commands.items():
+        if name in arguments[:1]:
+            _add(app, name, command)
+        else:
+            app.command(name, short_help=command.summary)(lambda: None)
+    try:
+        app(list(arguments), prog_name="priceclock")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 0
+    except (BadInput, StoreUnavailable) as error:
+        return _report(str(error), BAD_INPUT)
+    except PluginFailed as error:
+        return _report(str(error), CHECK_FAILED)
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CHECK_FAILED
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        return _report(f"{where}{error.strerror or error}", BAD_INPUT)
+    return 0
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"priceclock {version('priceclock')}")
+        raise typer.Exit
+
+
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Typer takes the options that come before a command from this signature."""
+
+
+def _add(app: typer.Typer, name: str, command: Command) -> None:
+    module, attribute = command.target.split(":")
+    target = getattr(import_module(module), attribute)
+    if isinstance(target, typer.Typer):
+        app.add_typer(target, name=name, help=command.summary, no_args_is_help=True)
+    else:
+        app.command(name)(target)
+
+
+def _report(message: str, status: int) -> int:
+    from workflow.console.output import warn
+
+    warn(f"error: {message}")
+    return status

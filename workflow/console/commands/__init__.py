@@ -1,0 +1,1 @@
+"""The engine's own commands. `cli.py` lists them."""

@@ -1,0 +1,94 @@
+"""Commands that write to a live store."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from workflow.clock import SystemClock
+from workflow.console.live import record, report, run_live
+from workflow.console.options import DEFAULT_DB, Db, Json, Out, RulebookName
+from workflow.console.stores import find_subject, open_to_read
+from workflow.engine import Engine, take_in
+from workflow.errors import BadInput
+from workflow.replay import read_submissions
+from workflow.rulebook import RULEBOOKS, ParameterChange
+from workflow.wording import listed
+
+
+def run(
+    case: Annotated[Path | None, typer.Argument(help="The day's input information.")] = None,
+    day: Annotated[str | None, typer.Option(help="The case's trading day, as 2006-07-10.")] = None,
+    rulebook: RulebookName = None,
+    db: Db = DEFAULT_DB,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The daily run: take a case if one is given, do all that is due, and show what is owed next.
+
+    Running it again publishes nothing twice.
+    """
+    if (case is None) != (day is None):
+        raise BadInput("a case and its trading day go together: priceclock run CASE --day DATE")
+    submissions = []
+    if case is not None:
+        books = [RULEBOOKS[rulebook]] if rulebook else list(RULEBOOKS)
+        takers = {book.name: book.case_event for book in books if book.case_event}
+        if len(takers) != 1:
+            names = listed(takers, "or") or "a rulebook that takes a case"
+            raise BadInput(f"choose {names} with --rulebook")
+        ((name, event),) = takers.items()
+        submissions.append(take_in(name, day, event, {"case": case}))
+    run_live(submissions, db, out, as_json)
+
+
+def submit(
+    file: Annotated[Path, typer.Argument(help="YAML with rulebook, subject and events.")],
+    db: Db = DEFAULT_DB,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Record a file's events as received now. If one is refused, none is stored."""
+    run_live(read_submissions(file), db, out, as_json)
+
+
+def change(
+    rulebook: str,
+    parameter: Annotated[str, typer.Argument(help="A name from `priceclock rules RULEBOOK`.")],
+    value: Annotated[str, typer.Argument(help="The new value, or an item to add to a list.")],
+    source: Annotated[str, typer.Option(help="The decision or notice that makes the change.")],
+    since: Annotated[
+        str | None, typer.Option("--from", help="The first day on which it holds.")
+    ] = None,
+    consultation: Annotated[str | None, typer.Option(help="The consultation before it.")] = None,
+    db: Db = DEFAULT_DB,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Record a regulator's change to a parameter, such as a new ratio or a non-business day."""
+    book = RULEBOOKS[rulebook]
+    fields = {"parameter": parameter, "source": source, "consultation": consultation}
+    if book.parameter(parameter).is_cumulative:
+        today = SystemClock().now().astimezone(book.zone).date()
+        given: dict[str, object] = {"value": [value], "since": since or str(today)}
+    elif since is None:
+        raise BadInput(f"give the first day of the new {parameter} with --from")
+    else:
+        given = {"value": value, "since": since}
+    record(rulebook, None, ParameterChange.name, fields | given, db=db, out=out, as_json=as_json)
+
+
+def withdraw(
+    subject: str,
+    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
+    rulebook: RulebookName = None,
+    db: Db = DEFAULT_DB,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Set aside an event that waits on a failing plug-in. It stays in the trail, without effect."""
+    with open_to_read(db, must_exist=True) as store:
+        engine = Engine(store, SystemClock())
+        outcome = engine.withdraw(*find_subject(store, subject, rulebook), reason)
+        outcome.add(engine.run_due())
+        report(engine, outcome, out, as_json)

@@ -1,0 +1,106 @@
+"""`priceclock explain`: one subject's story in plain sentences."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from workflow.clock import SystemClock
+from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
+from workflow.console.output import print_json, say
+from workflow.console.stores import find_subject, open_to_read
+from workflow.engine.previews import preview
+from workflow.errors import BadInput, PluginFailed
+from workflow.rulebook import RULEBOOKS, Duty
+from workflow.store import Store
+from workflow.views import Moment, SubjectStatus, moments, present, subject_status
+from workflow.wording import local_time, words
+
+_VERDICTS = {
+    "met": "Met",
+    "late": "Late",
+    "open": "Open",
+    "overdue": "Overdue",
+    "missed": "Missed",
+    "excused": "Excused",
+    "released": "No longer needed",
+    "unrecorded": "Not recorded",
+}
+
+
+def explain(
+    subject: Annotated[str, typer.Argument(help="A trading day, contingency or review.")],
+    rulebook: RulebookName = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Tell what happened and under which rule, and what happens next if nobody acts."""
+    with open_to_read(db, must_exist=True) as store:
+        key, now = find_subject(store, subject, rulebook), present(store, SystemClock())
+        status = subject_status(store, *key)
+        assert status is not None
+        story = {
+            "happened": [_told(each) for each in moments(store.position(*key).records)],
+            "duties": [_verdict(duty, status, now) for duty in status.standing.duties],
+            "next": list(_outlook(store, status, now)),
+        }
+    if as_json:
+        print_json({**status.to_json(now), "explanation": story})
+        return
+    say(f"{status.subject} ({status.rulebook}): {status.standing.summary}.", "bold")
+    for heading, sentences in zip(("What happened", "Duties", "Next"), story.values(), strict=True):
+        if sentences:
+            say(f"\n{heading}", "bold")
+            say("\n".join(f"- {sentence}" for sentence in sentences))
+
+
+def _told(moment: Moment) -> str:
+    book = RULEBOOKS[moment.rulebook]
+    when = local_time(moment.at, book.zone)
+    if moment.type != "notice":
+        return f"{when}: {moment.text}"
+    timing = ""
+    if moment.due:
+        verdict = "late" if moment.late else "in time"
+        timing = f", {verdict} for {local_time(moment.due, book.zone)}"
+    return (
+        f"{when}: The {words(book.publisher)} published notice {moment.record_id} under rule "
+        f"{moment.rule}{timing}. {moment.text}"
+    )
+
+
+def _verdict(duty: Duty, status: SubjectStatus, now: datetime) -> str:
+    target = "an assumed target of" if duty.assumed else "due"
+    due = f", {target} {local_time(duty.due, status.zone)}" if duty.due else ""
+    given = f", given {local_time(duty.met_at, status.zone)}" if duty.met_at else ""
+    notes = "".join(f" Statement by the {note}" for note in duty.notes)
+    return (
+        f"{_VERDICTS[duty.status(now)]}: from the {words(duty.party)}, {duty.what} "
+        f"(rule {duty.rule}){due}{given}.{notes}"
+    )
+
+
+def _outlook(store: Store, status: SubjectStatus, now: datetime) -> Iterator[str]:
+    """The next cut-off is tried on the rulebook itself, so the forecast cannot drift from it."""
+    if status.failure:
+        yield f"The last attempt failed ({status.failure}). The next run tries again."
+        return
+    try:
+        decision = preview(store, status.rulebook, status.subject, now)
+    except (BadInput, PluginFailed) as error:
+        yield f"The next cut-off cannot be decided as things stand: {error}"
+        return
+    if decision is None or decision.body.cause.cut_off is None:
+        if status.waiting or status.standing.cut_offs:
+            yield "Events are on record that have not been decided: use priceclock run."
+        else:
+            yield "No cut-off is set" + (": it waits for an event." if status.is_open else ".")
+        return
+    at = decision.body.cause.cut_off.at
+    when = local_time(at, status.zone)
+    lead = f"The cut-off of {when} has passed. At the next run" if at <= now else f"At {when}"
+    yield f"{lead}, if nobody acts: {' '.join(decision.body.remarks) or 'the window closes.'}"
+    for notice in decision.notices:
+        due = f", due by {local_time(notice.due, status.zone)}" if notice.due else ""
+        yield f"Then, under rule {notice.rule}{due}: {notice.title}. {notice.text}"

@@ -1,0 +1,44 @@
+"""`priceclock status`."""
+
+from typing import Annotated
+
+import typer
+
+from workflow.calendars import parse_instant
+from workflow.clock import SystemClock
+from workflow.console.drawing import print_status
+from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.output import print_json, say
+from workflow.console.stores import open_to_read
+from workflow.rulebook import RULEBOOKS
+from workflow.views import open_subjects, present
+
+
+def status(
+    as_of: Annotated[
+        str | None,
+        typer.Option(help="A past instant. Without an offset, it is each market's local time."),
+    ] = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Show each open subject's state, and who owes what by when."""
+    with open_to_read(db) as store:
+        if as_of is None:
+            now = present(store, SystemClock())
+            found = [(each, now) for each in open_subjects(store)]
+        else:
+            instants = {book.name: parse_instant(as_of, book.zone) for book in RULEBOOKS}
+            found = [
+                (each, then)
+                for then in sorted(set(instants.values()))
+                for each in open_subjects(store, then)
+                if instants[each.rulebook] == then
+            ]
+    if as_json:
+        print_json({"subjects": [each.to_json(then) for each, then in found]})
+        return
+    for each, then in found:
+        print_status(each, then)
+    if not found:
+        say("Nothing was open." if as_of else "Nothing is open.")

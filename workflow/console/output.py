@@ -1,0 +1,100 @@
+"""Printing. Everything goes through here, so that text from users is never markup or a control."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+    from rich.text import Text
+
+# Control characters but for the line break and tab, and the marks that reorder text.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_WIDTH_WHEN_PIPED = 132
+
+
+def visible(text: str) -> str:
+    r"""
+    >>> print(visible("\x1b[2Jgone"))
+    \x1b[2Jgone
+    """
+    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def styled(text: object, style: str = "") -> "Text":
+    from rich.text import Text
+
+    return Text(visible(str(text)), style)
+
+
+def _console(*, stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console.width = _WIDTH_WHEN_PIPED
+    return console
+
+
+def say(text: str = "", style: str = "") -> None:
+    """A line or a paragraph, which the terminal wraps."""
+    _console().print(styled(text, style), soft_wrap=True)
+
+
+def show(renderable: "RenderableType") -> None:
+    """Something made of `styled` text."""
+    _console().print(renderable)
+
+
+def warn(text: str) -> None:
+    print(visible(text), file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2 if sys.stdout.isatty() else None, default=str))
+
+
+def print_table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    title: str | None = None,
+    right: Sequence[str] = (),
+    unbroken: Sequence[str] = (),
+) -> None:
+    """`right` names the columns of numbers, and `unbroken` others that must not wrap."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        table.add_column(
+            styled(header),
+            justify="right" if header in right else "left",
+            overflow="fold",
+            no_wrap=header in unbroken,
+        )
+    for row in rows:
+        table.add_row(*(cell if isinstance(cell, Text) else styled(cell) for cell in row))
+    if title:
+        say(title, "bold")
+    show(table)
+    say()
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """A bar on a terminal's standard error, and nothing elsewhere. Yields what advances it."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=_console(stderr=True), transient=True) as bar:
+        task = bar.add_task(visible(description), total=total)
+        yield lambda: bar.advance(task)

@@ -1,0 +1,37 @@
+"""Opening the store for a command that only reads, and finding a subject in it."""
+
+from contextlib import suppress
+
+from workflow.console.output import warn
+from workflow.errors import BadInput
+from workflow.rulebook import RULEBOOKS
+from workflow.store import Store
+from workflow.store.database import Database
+from workflow.wording import listed
+
+
+def open_to_read(db: str, *, must_exist: bool = False) -> Store:
+    """A mistyped path must not leave a new file behind, so a missing store reads as empty."""
+    path = Database(db).path
+    if path is None or path.exists():
+        return Store(db)
+    if must_exist:
+        raise BadInput(f"there is no store at {path}")
+    warn(f"There is no store at {path} yet.")
+    return Store()
+
+
+def find_subject(store: Store, written: str, rulebook: str | None) -> tuple[str, str]:
+    """The rulebook and the subject that a user means."""
+    found = []
+    for book in [RULEBOOKS[rulebook]] if rulebook else RULEBOOKS:
+        with suppress(BadInput):
+            subject = book.canonical_subject(written)
+            if store.subject_names(book.name, subject, subject):
+                found.append((book.name, subject))
+    if not found:
+        raise BadInput(f"{store.database} has nothing about {written!r}")
+    if len(found) > 1:
+        names = listed(name for name, _ in found)
+        raise BadInput(f"{names} each have {written}: choose one with --rulebook")
+    return found[0]

@@ -1,0 +1,31 @@
+"""Writing a notice's files, so that a reader never sees half of one."""
+
+import os
+import re
+import uuid
+from pathlib import Path
+
+from workflow.rulebook import RULEBOOKS, PublishedNotice
+
+
+def files_of(notice: PublishedNotice) -> dict[str, str]:
+    """A notice's documents by file name. A name may come from a party's, so it is made safe."""
+    files = RULEBOOKS[notice.rulebook].files(notice)
+    return {re.sub(r"[^\w.-]+", "-", name).lstrip(".-"): text for name, text in files.items()}
+
+
+def write_files(notice: PublishedNotice, folder: Path) -> list[Path]:
+    return [write_whole(folder / name, text.encode()) for name, text in files_of(notice).items()]
+
+
+def write_whole(path: Path, content: bytes) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        return partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,30 @@
+"""Everything a rulebook is written with. See docs/plugins.md."""
+
+from workflow.rulebook.base import RULEBOOKS, SHARED_SUBJECT, Rulebook
+from workflow.rulebook.events import Day, Event, Intake, ParameterChange
+from workflow.rulebook.machine import Machine, Transition
+from workflow.rulebook.notices import Notice, PublishedNotice
+from workflow.rulebook.parameters import Dated, Parameter
+from workflow.rulebook.standing import CutOff, Duty, Standing
+from workflow.rulebook.step import NothingNew, Step
+
+__all__ = [
+    "RULEBOOKS",
+    "SHARED_SUBJECT",
+    "CutOff",
+    "Dated",
+    "Day",
+    "Duty",
+    "Event",
+    "Intake",
+    "Machine",
+    "NothingNew",
+    "Notice",
+    "Parameter",
+    "ParameterChange",
+    "PublishedNotice",
+    "Rulebook",
+    "Standing",
+    "Step",
+    "Transition",
+]

@@ -1,0 +1,62 @@
+"""All that a rulebook can see and do while it makes one decision."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any, Protocol, TypeVar
+
+from pydantic import BaseModel
+
+from workflow.rulebook.events import Event
+from workflow.rulebook.notices import Notice, PublishedNotice
+from workflow.rulebook.parameters import Parameter
+
+T = TypeVar("T")
+E = TypeVar("E", bound=Event)
+M = TypeVar("M", bound=BaseModel)
+
+
+class NothingNew(Exception):
+    """Raised by a rulebook for an event that repeats what it has. The event is not stored."""
+
+
+class Step(Protocol):
+    """Whatever is read through a step goes on record as the basis of its notices."""
+
+    subject: str
+    at: datetime
+    """When the event was received, or the cut-off fell."""
+    now: datetime
+    """When notices will go out. Later than `at` after an outage."""
+
+    def parameter(self, parameter: Parameter[T], on: date) -> T:
+        """The value in force on a day. A day with no value is an error."""
+
+    def optional_parameter(self, parameter: Parameter[T], on: date) -> T | None:
+        """The same, for a parameter that may be unset."""
+
+    def plugin_version(self, name: str) -> str:
+        """Also puts the plug-in on record, for a step that reuses its earlier results."""
+
+    def call(self, plugin: str, request: object) -> Any:
+        """Call a pricing plug-in."""
+
+    def keep(self, content: object) -> str:
+        """Store a model or JSON by digest, and return the digest."""
+
+    def read(self, digest: str, parse: Callable[[Any], T]) -> T:
+        """What `keep` or `Intake.keep` stored, with `parse` applied to its JSON."""
+
+    def shared(self, kind: type[E]) -> list[E]:
+        """The rulebook's shared events of one kind so far, oldest first."""
+
+    def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
+        """Another subject's notices of one kind, with their tables, oldest first."""
+
+    def other_states(self, state_type: type[M], first: str, last: str) -> dict[str, M]:
+        """The states of this rulebook's other subjects whose names sort from `first` to `last`."""
+
+    def publish(self, notice: Notice) -> None:
+        """Publish a notice, in the same transaction as the rest of the step."""
+
+    def remark(self, sentence: str) -> None:
+        """Say what was decided and why, for `priceclock explain` and the auditor."""

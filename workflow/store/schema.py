@@ -1,0 +1,60 @@
+"""Bringing a database to the current schema."""
+
+import time
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect
+
+from workflow.errors import BadInput, StoreUnavailable
+from workflow.store.database import Database
+
+VERSION_TABLE = "priceclock_version"
+_MIGRATIONS = Path(__file__).parent / "migrations"
+# Read from the file names, so that opening a current store does not import Alembic.
+REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+
+
+def make_current(database: Database) -> None:
+    """Create the tables on first use, migrate an older store, and refuse a newer one."""
+    with database.snapshot() as connection:
+        revision = _revision(database, connection)
+    if revision == REVISIONS[-1]:
+        return
+    if database.path:
+        _use_write_ahead_log(database)
+    from alembic import command
+    from alembic.config import Config
+
+    with database.writing() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        command.upgrade(config, "head")
+
+
+def _revision(database: Database, connection: Connection) -> str | None:
+    tables = inspect(connection).get_table_names()
+    if VERSION_TABLE not in tables:
+        if tables and database.is_sqlite:
+            raise BadInput(f"{database} is another program's database, not a Priceclock store")
+        return None
+    revision = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+    if revision not in REVISIONS:
+        raise BadInput(
+            f"{database} has store format {revision}, from a newer Priceclock; "
+            f"this one reads formats up to {REVISIONS[-1]}. Upgrade Priceclock"
+        )
+    return str(revision)
+
+
+def _use_write_ahead_log(database: Database, attempts: int = 50) -> None:
+    # SQLite does not wait for this lock when two processes create one store together.
+    for attempts_left in reversed(range(attempts)):
+        try:
+            with database.reading() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        except StoreUnavailable as error:
+            if not attempts_left or "locked" not in str(error):
+                raise
+            time.sleep(0.05)
+        else:
+            return
