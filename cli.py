@@ -22,8 +22,8 @@ ENGINE_COMMANDS = {
     "audit": Command(f"{_IN}.audit:app", "Find, prove and recompute notices."),
     "web": Command(f"{_IN}.web:web", "Serve the read-only web console."),
     "serve": Command(f"{_IN}.service:serve", "Run unattended, and deliver every notice."),
-    "deadlines": Command(f"{_IN}.service:deadlines", "Export open deadlines as iCalendar."),
-    "deliveries": Command(f"{_IN}.service:deliveries", "Show each notice's delivery attempts."),
+    "deadlines": Command(f"{_IN}.delivery:deadlines", "Export open deadlines as iCalendar."),
+    "deliveries": Command(f"{_IN}.delivery:deliveries", "Show each notice's delivery attempts."),
     "backup": Command(f"{_IN}.backup:backup", "Copy the store while it is in use."),
 }
 
