@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import cli
+from tests.support.postgres import PostgresServer, find_binaries
 
 ROOT = Path(__file__).parent.parent
 
@@ -29,6 +31,37 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data is not at ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    pytest.importorskip("psycopg")
+    if (binaries := find_binaries()) is None:
+        pytest.skip("PostgreSQL is not installed")
+    server = PostgresServer(binaries)
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """Where a new store can be made, on each database in turn."""
+    if request.param == "sqlite":
+        return str(tmp_path / "store.db")
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture(scope="session")
+def _demo_original(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "demo.db"
+    assert cli.main(["demo", "--db", str(path), "--json"]) == 0
+    return path
+
+
+@pytest.fixture
+def demo_db(_demo_original, tmp_path):
+    """A copy of the demo's store that a test may change."""
+    return Path(shutil.copy(_demo_original, tmp_path / "demo.db"))
 
 
 class Ran(NamedTuple):
