@@ -20,7 +20,8 @@ _WRITER_LOCK = int.from_bytes(b"pricecl")
 class Database:
     """`location` is a file path, a database URL, or ":memory:" (for one thread only)."""
 
-    def __init__(self, location: str | Path) -> None:
+    def __init__(self, location: str | Path, *, read_only: bool = False) -> None:
+        self.is_read_only = read_only
         self.url = _url(str(location))
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         in_memory = self.url.database in (None, "", IN_MEMORY)
@@ -42,6 +43,7 @@ class Database:
         def _configure(connection: sqlite3.Connection, _record: object) -> None:
             connection.isolation_level = None  # The driver would begin too late to take a lock.
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute(f"PRAGMA query_only = {self.is_read_only}")
 
         return engine
 
@@ -50,6 +52,7 @@ class Database:
             return create_engine(
                 self.url,
                 pool_pre_ping=True,
+                execution_options={"postgresql_readonly": self.is_read_only},
                 connect_args={"connect_timeout": _CONNECT_WAIT_SECONDS},
             )
         except ImportError:

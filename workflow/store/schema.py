@@ -16,10 +16,18 @@ REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0
 
 def make_current(database: Database) -> None:
     """Create the tables on first use, migrate an older store, and refuse a newer one."""
+    if database.is_read_only and database.path and not database.path.exists():
+        raise BadInput(f"there is no store at {database}")
     with database.snapshot() as connection:
         revision = _revision(database, connection)
     if revision == REVISIONS[-1]:
         return
+    if database.is_read_only:
+        raise BadInput(
+            f"{database} has the older store format {revision}: priceclock status migrates it"
+            if revision
+            else f"there is no store at {database}"
+        )
     if database.path:
         _use_write_ahead_log(database)
     from alembic import command

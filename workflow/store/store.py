@@ -54,10 +54,13 @@ class Conflict(Exception):
 
 
 class Store:
-    """A store at a file path or database URL, made on first use. Safe across processes."""
+    """A store at a file path or database URL, made on first use. Safe across processes.
 
-    def __init__(self, location: str | Path = IN_MEMORY) -> None:
-        self.database = Database(location)
+    With `read_only`, the database itself refuses every write, and nothing is made or migrated.
+    """
+
+    def __init__(self, location: str | Path = IN_MEMORY, *, read_only: bool = False) -> None:
+        self.database = Database(location, read_only=read_only)
         self._identity: StoreBody | None = None
         try:
             make_current(self.database)
