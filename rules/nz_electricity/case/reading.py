@@ -26,12 +26,12 @@ _TABLES = {plain_name(table): table for table in KEYS}
 _REMARKS = frozenset({"readme", "notes", "about", "cover", "contents"})
 
 
-def read_case(path: Path, day: TradingDay, within: Path | None = None) -> Case:
+def read_case(path: Path, day: TradingDay | None, within: Path | None = None) -> Case:
     """A whole case, or the part of one that is revised. No file outside `within` is read."""
     return draft_case(path, day, within).finished()
 
 
-def case_from_rows(rows: Mapping[str, Sequence[Mapping[str, Any]]], day: TradingDay) -> Case:
+def case_from_rows(rows: Mapping[str, Sequence[Mapping[str, Any]]], day: TradingDay | None) -> Case:
     """A case from rows by table. Values are text, numbers or booleans."""
     sheets = [
         sheet_of_records(table, f"rows of {table}", records)

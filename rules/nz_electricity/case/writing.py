@@ -11,13 +11,27 @@ from workflow.errors import BadInput
 from workflow.tables import safe_cell
 
 
-def write_case(case: Case, folder: Path) -> None:
-    """Write into a new or empty folder. If that fails part way, no table is left behind."""
-    files = {folder / f"{table}.csv": _csv(table, rows) for table, rows in case.tables.items()}
+def require_empty(folder: Path) -> None:
+    if folder.is_file():
+        raise BadInput(f"{folder} is a file: name a new folder")
+    if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
+        raise BadInput(f"{folder} is not empty: name a new folder")
+
+
+def write_case(case: Case, folder: Path, *, notes: str = "", as_template: bool = False) -> None:
+    """Write into a new or empty folder. If that fails part way, no table is left behind.
+
+    A template has every table and column, even those that the case leaves empty.
+    """
+    files = {
+        folder / f"{table}.csv": _csv(table, case.tables.get(table, {}), as_template)
+        for table in (COLUMNS if as_template else case.tables)
+    }
+    if notes:
+        files[folder / "notes.txt"] = notes + "\n"
     written = []
     try:
-        if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
-            raise BadInput(f"{folder} is not empty: name a new folder")
+        require_empty(folder)
         folder.mkdir(parents=True, exist_ok=True)
         for path, text in files.items():
             written.append(path)
@@ -28,15 +42,17 @@ def write_case(case: Case, folder: Path) -> None:
         raise BadInput(f"cannot write the case to {folder}: {error.strerror}") from None
 
 
-def _csv(table: str, by_period: Mapping[int, Rows]) -> str:
+def _csv(table: str, by_period: Mapping[int, Rows], every_column: bool) -> str:
     rows = [
         {PERIOD.name: str(period), **row} if period else row
         for period in sorted(by_period)
         for row in by_period[period].values()
     ]
     filled = {column for row in rows for column in row}
-    names = dict.fromkeys(column.name for column in (PERIOD, *COLUMNS[table]))
-    header = [name for name in names if name in filled]
+    header = [column.name for column in COLUMNS[table] if every_column or column.name in filled]
+    if not every_column:
+        # In a template it stays last, so that a row typed for the whole day can stop short.
+        header.sort(key=lambda name: name != PERIOD.name)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)

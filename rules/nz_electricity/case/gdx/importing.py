@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from textwrap import wrap
 
 from rules.nz_electricity.case.gdx.period import Period
 from rules.nz_electricity.case.gdx.symbols import Symbols, read_symbols
@@ -13,6 +14,7 @@ from rules.nz_electricity.market import trading_day
 from workflow import tables
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
+from workflow.wording import counted, periods_phrase
 
 _NEEDED = ("i_TradePeriod", "i_TradePeriodBus", "i_TradePeriodNodeBus", "i_TradePeriodOfferNode")
 # Their values decide what the other symbols mean.
@@ -22,10 +24,12 @@ _SETTINGS = {
     "i_BranchReceivingEndLossProportion": 1,
 }
 _FIRST_BUS_MODEL_DAY = date(2009, 7, 22)
+_WIDTH = 78
 
 
 @dataclass(frozen=True)
 class ImportedCase:
+    file: str
     case: Case
     day: TradingDay
     periods: list[int]
@@ -34,8 +38,29 @@ class ImportedCase:
     """Symbols that are not empty and that the case takes nothing from, with their records."""
     partly_used: dict[str, list[str]]
     """Symbols, with what was left out of each."""
-    unused_labels: list[str]
+    unused_labels: dict[str, int]
     """Unused sets that only declare labels."""
+
+    def account(self) -> list[str]:
+        """What was imported and what was not, as lines of text."""
+        lines = [f"{self.file} holds {periods_phrase(self.periods)} of {self.day.date}."]
+        if len(self.periods) < len(self.day.periods):
+            lines.append(
+                "Other periods take the nearest one's grid and offers. They have no demand, "
+                "so each is a metering situation."
+            )
+        sections = {
+            "Not used by the model": [
+                f"{name} ({counted(records, 'record')})" for name, records in self.unused.items()
+            ],
+            "Used, apart from": [
+                f"{name}: {'; '.join(parts)}" for name, parts in self.partly_used.items()
+            ],
+            "Not used, and only lists of labels": wrap(", ".join(self.unused_labels), _WIDTH),
+        }
+        for title, entries in sections.items():
+            lines += ["", f"{title}:", *(f"  {entry}" for entry in entries)] if entries else []
+        return lines
 
 
 def import_case(path: Path) -> ImportedCase:
@@ -50,12 +75,13 @@ def import_case(path: Path) -> ImportedCase:
         except BadInput as error:
             raise BadInput(f"{path.name}, {label}: {error}") from None
     return ImportedCase(
+        path.name,
         _joined(cases, day),
         day,
         sorted(cases),
         {symbol.name: len(symbol.records) for symbol in symbols.left() if not symbol.lists_labels},
         {name: sorted(parts) for name, parts in left_out.items()},
-        [symbol.name for symbol in symbols.left() if symbol.lists_labels],
+        {symbol.name: len(symbol.records) for symbol in symbols.left() if symbol.lists_labels},
     )
 
 

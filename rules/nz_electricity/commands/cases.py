@@ -1,0 +1,125 @@
+"""`priceclock check`, `init` and `import`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rules.nz_electricity.case.gdx import import_case
+from rules.nz_electricity.case.review import Review, review
+from rules.nz_electricity.case.starter import starter_case
+from rules.nz_electricity.case.writing import require_empty, write_case
+from rules.nz_electricity.commands.options import CaseArgument
+from rules.nz_electricity.market import trading_day
+from workflow.calendars import TradingDay
+from workflow.console.options import Json
+from workflow.console.output import print_json, print_table, progress, say
+from workflow.errors import BadInput
+from workflow.tables import Problem
+from workflow.wording import counted
+
+
+def check(
+    case: CaseArgument,
+    day: Annotated[
+        str | None,
+        typer.Option(help="The trading day.  [default: the case's name, or any 48-period day]"),
+    ] = None,
+    revises: Annotated[
+        Path | None, typer.Option(help="Check CASE as revised data, laid over this case.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List every problem in a case, with its file, row and column."""
+    found = review(case, trading_day(day) if day else _day_named(revises or case), revises)
+    if as_json:
+        print_json(
+            {
+                "problems": [asdict(problem) for problem in found.problems],
+                "rows": found.rows,
+                "warnings": found.warnings,
+            }
+        )
+    elif not found.problems:
+        _print_sound(found)
+    _refuse(case, found.problems, listing=not as_json)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")] = Path("case"),
+) -> None:
+    """Write a small case to start from, with every table and column."""
+    write_case(starter_case(), folder, as_template=True)
+    say(f"Wrote a case of four buses to {folder}. Tables and columns left empty are optional.")
+    say("Edit its files, then:")
+    say(f"  priceclock check {_argument(folder)}")
+    say(f"  priceclock price {_argument(folder)} --day 2006-07-10")
+
+
+def import_gdx(
+    file: Annotated[Path, typer.Argument(help="A final-pricing case, such as FP_20131020.gdx.")],
+    folder: Annotated[
+        Path | None,
+        typer.Argument(help="A new or empty folder.  [default: the trading day, as 2013-10-20]"),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Make a case folder from a vSPD GDX file, and name all that the model does not use."""
+    if folder:
+        require_empty(folder)
+    with progress(f"Reading {file.name}"):
+        imported = import_case(file)
+    day, account = imported.day.date, imported.account()
+    folder = folder or Path(str(day))
+    write_case(imported.case, folder, notes="\n".join(account))
+    problems = review(folder, imported.day).problems
+    if as_json:
+        print_json(
+            {
+                "folder": folder,
+                "day": day,
+                "periods": imported.periods,
+                "unused": imported.unused | imported.unused_labels,
+                "partly_used": imported.partly_used,
+                "problems": [asdict(problem) for problem in problems],
+            }
+        )
+    else:
+        say("\n".join(account))
+        say(f"\nWrote the case to {folder}, with this account in notes.txt. To price it:")
+        only = f" --period {imported.periods[0]}" if len(imported.periods) == 1 else ""
+        say(f"  priceclock price {_argument(folder)} --day {day}{only}")
+    _refuse(folder, problems, listing=not as_json)
+
+
+def _day_named(case: Path) -> TradingDay | None:
+    with suppress(BadInput):
+        return trading_day(case.stem)
+    return None
+
+
+def _print_sound(found: Review) -> None:
+    rows = [
+        (table, f"{count:,}", found.files.get(table, "")) for table, count in found.rows.items()
+    ]
+    print_table(["Table", "Rows", "From"], rows, right=["Rows"])
+    for warning in found.warnings:
+        say(warning, "yellow")
+    day = f"trading day {found.day.date}" if found.day else "a trading day of 48 periods"
+    say(f"No problems found, for {day}.", "green")
+
+
+def _refuse(case: Path, problems: Sequence[Problem], *, listing: bool) -> None:
+    if not problems:
+        return
+    if listing:
+        say("\n".join(map(str, problems)))
+    raise BadInput(f"{case} has {counted(len(problems), 'problem')}")
+
+
+def _argument(path: Path) -> str:
+    # Double quotes serve in every shell, Windows's too.
+    return f'"{path}"' if " " in str(path) else str(path)
