@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
-from workflow.errors import BadInput
+from workflow.errors import BadInput, NotAllowed
 
 
 @contextmanager
@@ -16,7 +16,8 @@ def about(where: str) -> Iterator[None]:
     except ValidationError as error:
         raise BadInput(f"{where}: {_first_problem(error)}") from None
     except BadInput as error:
-        raise type(error)(f"{where}: {error}") from None
+        kind = NotAllowed if isinstance(error, NotAllowed) else BadInput
+        raise kind(f"{where}: {error}") from None
 
 
 def _first_problem(error: ValidationError) -> str:

@@ -56,14 +56,21 @@ def iso_time(instant: datetime | None, zone: ZoneInfo) -> str | None:
     return None if instant is None else instant.astimezone(zone).isoformat(timespec="seconds")
 
 
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that this one is most likely a misspelling of."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(name.casefold(), spellings, n=1, cutoff=likeness)
+    return spellings[matches[0]] if matches else None
+
+
 def unknown(noun: str, name: str, known: Iterable[str]) -> str:
     """
     >>> unknown("event", "revised_date", ["revised_data", "statement"])
     "unknown event 'revised_date'; did you mean revised_data?"
     """
     names = sorted(known)
-    if close := get_close_matches(name, names, n=1):
-        return f"unknown {noun} {name!r}; did you mean {close[0]}?"
+    if close := nearest(name, names):
+        return f"unknown {noun} {name!r}; did you mean {close}?"
     return f"unknown {noun} {name!r}; expected {listed(names, 'or') or 'none'}"
 
 

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from rules.nz_electricity.market import NODAL_PLUGIN
 from rules.nz_electricity.pricing.contract import Penalties
-from workflow.rulebook import Dated, Day, Parameter
+from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 _ALWAYS = date(1996, 1, 1)
 _Factor = Annotated[Decimal, Field(gt=0, le=1000)]
@@ -66,6 +67,18 @@ PENALTIES = Parameter(
         Dated(date(2010, 6, 24), _PENALTIES, "SPD's constraint violation penalties"),
     ],
 )
+PRICING_PLUGIN = Parameter(
+    "pricing_plugin",
+    "The plug-in that works out nodal prices",
+    PluginName,
+    [Dated(_ALWAYS, NODAL_PLUGIN, "Built in")],
+)
+FALLBACK_PLUGIN = Parameter(
+    "fallback_plugin",
+    "The plug-in that works out the fallback's prices (rule 3.23.2)",
+    PluginName,
+    [Dated(_ALWAYS, "offer-stack", "Built in")],
+)
 
 PARAMETERS: list[Parameter[Any]] = [
     TRIGGER_RATIO,
@@ -74,4 +87,6 @@ PARAMETERS: list[Parameter[Any]] = [
     LOSS_ADJUSTMENT,
     EXIT_POINT_FACTOR,
     PENALTIES,
+    PRICING_PLUGIN,
+    FALLBACK_PLUGIN,
 ]

@@ -14,7 +14,7 @@ from workflow.console.stores import find_subject, open_to_read
 from workflow.engine import Engine, Outcome, Submission, take_in
 from workflow.engine.previews import look
 from workflow.notice_files import write_files
-from workflow.rulebook import RULEBOOKS, Step
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, Step
 from workflow.store import Store
 from workflow.views import moments, open_subjects, present
 
@@ -36,10 +36,10 @@ def record(
     run_live([take_in(rulebook, subject, event, given)], db, out, as_json)
 
 
-def look_at(rulebook: str, subject: str, reader: Callable[[Any, Step], T], *, db: str) -> T:
-    """What `reader` makes of a subject's latest state. Nothing is stored."""
+def look_at(rulebook: str, subject: str | None, reader: Callable[[Any, Step], T], *, db: str) -> T:
+    """What `reader` makes of a subject's latest state, or with none of a new one. Only reads."""
     with open_to_read(db, must_exist=True) as store:
-        key = find_subject(store, subject, rulebook)
+        key = find_subject(store, subject, rulebook) if subject else (rulebook, SHARED_SUBJECT)
         return look(store, *key, present(store, SystemClock()), reader)
 
 

@@ -144,6 +144,8 @@ class Draft:
         else:
             message = f"{type(error).__name__}: {error}"
             self.failure = FailureBody(cause=cause, plugin=None, error=message)
+        if self.failure == self.position.failure and self.latest == self.position.decision:
+            return  # Retries that fail in the same way would flood the trail.
         self._entries.append(
             Entry(
                 "failure", self.position.rulebook, self.position.subject, self.failure, cause.name

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
 from workflow.clock import Clock
@@ -47,18 +48,26 @@ class Engine:
         self.clock = clock
         self._run_plugin = run_plugin
 
-    def submit(self, submissions: Sequence[Submission], *, decides: bool = True) -> Outcome:
+    def submit(
+        self,
+        submissions: Sequence[Submission],
+        *,
+        decides: bool = True,
+        received: datetime | None = None,
+    ) -> Outcome:
         """Record events as received now, after deciding what was due before them.
 
         If one is refused, `BadInput` is raised and nothing at all is stored. An event whose
         plug-in fails is stored, and waits; so does every event when `decides` is false.
+        `received` is for events that lay in an inbox. It never undoes a decision already made.
         """
-        received = self.clock.now()
+        now = self.clock.now()
+        stamped = min(received or now, now)
 
         def receive_all(batch: Batch) -> None:
             for submission in submissions:
                 with about(submission.label):
-                    batch.receive(submission, received, decides=decides)
+                    batch.receive(submission, stamped, decides=decides)
 
         return self._commit(receive_all)
 
@@ -75,12 +84,13 @@ class Engine:
                 stopped.add(due[0])
         return outcome
 
-    def advance(self, rulebook: str, subject: str) -> Outcome:
-        """Decide all that is due for one subject, each decision in its own transaction."""
+    def advance(self, rulebook: str, subject: str, until: datetime | None = None) -> Outcome:
+        """Decide what is due for one subject by now, or by `until`, a transaction at a time."""
         outcome = Outcome()
-        while not outcome.failures and (step := self._take_next(rulebook, subject)).records:
-            outcome.add(step)
-        return outcome
+        while True:
+            outcome.add(step := self._take_next(rulebook, subject, until))
+            if step.failures or not step.records:
+                return outcome
 
     def withdraw(self, rulebook: str, subject: str, reason: str) -> Outcome:
         """Set aside a subject's first waiting event, such as one that its plug-in cannot take."""
@@ -88,10 +98,10 @@ class Engine:
             lambda batch: batch.draft(rulebook, subject).withdraw(reason, self.clock.now())
         )
 
-    def _take_next(self, rulebook: str, subject: str) -> Outcome:
+    def _take_next(self, rulebook: str, subject: str, until: datetime | None = None) -> Outcome:
         def take(batch: Batch) -> None:
             draft, now = batch.draft(rulebook, subject), self.clock.now()
-            if (cause := draft.next_cause()) and cause.at <= now:
+            if (cause := draft.next_cause()) and cause.at <= min(until or now, now):
                 draft.take(cause, now)
 
         return self._commit(take)

@@ -4,7 +4,7 @@ from workflow.rulebook.base import RULEBOOKS, SHARED_SUBJECT, Rulebook
 from workflow.rulebook.events import Day, Event, Intake, ParameterChange
 from workflow.rulebook.machine import Machine, Transition
 from workflow.rulebook.notices import Notice, PublishedNotice
-from workflow.rulebook.parameters import Dated, Parameter
+from workflow.rulebook.parameters import Dated, Parameter, PluginName
 from workflow.rulebook.standing import CutOff, Duty, Standing
 from workflow.rulebook.step import NothingNew, Step
 
@@ -22,6 +22,7 @@ __all__ = [
     "Notice",
     "Parameter",
     "ParameterChange",
+    "PluginName",
     "PublishedNotice",
     "Rulebook",
     "Standing",

@@ -4,17 +4,29 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
-from pydantic import BaseModel, JsonValue, TypeAdapter
+from pydantic import AfterValidator, BaseModel, JsonValue, TypeAdapter
 
 from workflow.errors import BadInput
+from workflow.plugins import PLUGINS
 from workflow.validation import about
+from workflow.wording import unknown
 
 if TYPE_CHECKING:
     from workflow.rulebook.events import ParameterChange
 
 T = TypeVar("T")
+
+
+def _installed(name: str) -> str:
+    if name not in PLUGINS.names():
+        raise BadInput(unknown("plug-in", name, PLUGINS.names()))
+    return name
+
+
+PluginName = Annotated[str, AfterValidator(_installed)]
+"""The type of a parameter that chooses a plug-in. A misspelling is refused when it is given."""
 
 
 @dataclass(frozen=True)

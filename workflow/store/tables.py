@@ -84,8 +84,18 @@ class OutboxRow(Row, table=True):
     )
 
 
+class RoutineRow(Row, table=True):
+    """When a service first began to open a rulebook's routine subjects. It opens none before."""
+
+    __tablename__ = "routines"
+
+    rulebook: str = Field(primary_key=True, sa_type=Text)
+    since: int = Field(sa_type=BigInteger)
+
+
 RECORDS: Table = Row.metadata.tables["records"]
 CONTENTS: Table = Row.metadata.tables["contents"]
 SUBJECTS: Table = Row.metadata.tables["subjects"]
 DUTIES: Table = Row.metadata.tables["duties"]
 OUTBOX: Table = Row.metadata.tables["outbox"]
+ROUTINES: Table = Row.metadata.tables["routines"]

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from rules.nz_electricity import events
-from rules.nz_electricity.commands.options import DayArgument, period_list
+from rules.nz_electricity.commands.options import DayArgument
 from rules.nz_electricity.market import RULEBOOK_NAME
 from workflow.console.live import record
-from workflow.console.options import DEFAULT_DB, Db, Json, Out
+from workflow.console.options import DEFAULT_DB, Db, Json, Out, period_list
 from workflow.errors import BadInput
 
 By = Annotated[events.Reviser, typer.Option(help="Who gives it.")]
@@ -19,7 +19,8 @@ WithNotice = Annotated[bool, typer.Option(help="Whether its notice is given too.
 def revise(
     day: DayArgument,
     case: Annotated[
-        Path | None, typer.Argument(help="The revised rows: a table, a folder, a zip or a workbook.")
+        Path | None,
+        typer.Argument(help="The revised rows: a table, a folder, a zip or a workbook."),
     ] = None,
     by: By = "grid_owner",
     row: Annotated[

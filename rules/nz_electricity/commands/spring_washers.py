@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rules.nz_electricity.commands.options import CaseArgument, DayArgument, DayOption, period_list
+from rules.nz_electricity.commands.options import CaseArgument, DayArgument, DayOption
 from rules.nz_electricity.events import RevisedData
 from rules.nz_electricity.market import RULEBOOK_NAME, trading_day
 from rules.nz_electricity.spring_washers import cost_benefit as worth
@@ -16,7 +16,7 @@ from rules.nz_electricity.timeline.day import Day
 from rules.nz_electricity.timeline.state import DayState
 from rules.nz_electricity.unpublished import CasePricer
 from workflow.console.live import look_at, record
-from workflow.console.options import DEFAULT_DB, Db, Json, Out
+from workflow.console.options import DEFAULT_DB, Db, Json, Out, period_list
 from workflow.console.output import print_json, print_table, say
 from workflow.money import round_half_up
 from workflow.rulebook import Step
@@ -120,7 +120,9 @@ def _print_comparison(period: int, comparison: Comparison) -> None:
     most_changed = sorted(by_node, key=lambda node: min(by_node[node]) - max(by_node[node]))
     rows = [(node, *by_node[node]) for node in most_changed[:_MOST_NODES]]
     rows.append(("Rental, $", *(each.rental for each in options)))
-    eased = listed(f"{name} by {mw.normalize():f} MW" for name, mw in comparison.relaxation_mw.items())
+    eased = listed(
+        f"{name} by {mw.normalize():f} MW" for name, mw in comparison.relaxation_mw.items()
+    )
     verdict = "a spring washer" if comparison.is_spring_washer else "not a spring washer"
     headers = ["Node, $/MWh", "Unrelaxed", "Relaxed", f"Capped at {comparison.cap}"]
     title = f"Period {period} is {verdict}. Relaxation eases {eased}."

@@ -10,8 +10,7 @@ from pydantic import TypeAdapter
 
 from rules.nz_electricity.case.demand import PeriodDemand, demand_by_period
 from rules.nz_electricity.case.tables import EVERY_PERIOD, Case
-from rules.nz_electricity.market import NODAL_PLUGIN
-from rules.nz_electricity.parameters import PENALTIES, TRIGGER_RATIO
+from rules.nz_electricity.parameters import PENALTIES, PRICING_PLUGIN, TRIGGER_RATIO
 from rules.nz_electricity.pricing.contract import PeriodSolution, PricingRequest, PricingResult
 from rules.nz_electricity.situations import Finding, examine
 from rules.nz_electricity.timeline.state import DayState
@@ -47,6 +46,10 @@ class Assessment:
     @cached_property
     def _relaxations(self) -> dict[int, dict[str, Decimal]]:
         return {period: mw for each in self._revisions for period, mw in each.relaxations.items()}
+
+    @cached_property
+    def _plugin(self) -> str:
+        return self._step.parameter(PRICING_PLUGIN, self._day.date)
 
     def findings(self, periods: Iterable[int]) -> dict[int, Finding]:
         ratio = self._step.parameter(TRIGGER_RATIO, self._day.date)
@@ -89,9 +92,9 @@ class Assessment:
             self._step.parameter(PENALTIES, self._day.date),
             self._relaxations,
         )
-        solved: PricingResult = self._step.call(NODAL_PLUGIN, request)
+        solved: PricingResult = self._step.call(self._plugin, request)
         if left_out := [period for period in periods if period not in solved]:
-            raise PluginFailed(NODAL_PLUGIN, f"it gave no prices for period {left_out[0]}")
+            raise PluginFailed(self._plugin, f"it gave no prices for period {left_out[0]}")
         return solved
 
     def _fingerprint(self, period: int) -> str:
@@ -101,9 +104,8 @@ class Assessment:
     @cached_property
     def _common_fingerprint(self) -> str:
         penalties = self._step.parameter(PENALTIES, self._day.date).model_dump()
-        return _digest(
-            [self._step.plugin_version(NODAL_PLUGIN), penalties, self._rows(EVERY_PERIOD)]
-        )
+        version = self._step.plugin_version(self._plugin)
+        return _digest([self._plugin, version, penalties, self._rows(EVERY_PERIOD)])
 
     def _rows(self, period: int) -> dict[str, Any]:
         return {

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cache
 from typing import Literal
 
 from rules.nz_electricity.market import trading_day
@@ -53,11 +54,10 @@ class Day:
         """Fire the trigger for each period given, and return the periods by the rule they took."""
         whole_day = Signs(*map(any, zip(*signs.values(), strict=True)))
         by_rule = defaultdict(list)
+        fire = cache(MACHINE.fire)  # Most periods of a day are alike.
         for period, own in signs.items():
             facts = Facts(own, whole_day, revised)
-            self.state.periods[period], rule = MACHINE.fire(
-                self.state.periods[period], trigger, facts
-            )
+            self.state.periods[period], rule = fire(self.state.periods[period], trigger, facts)
             by_rule[rule].append(period)
         return dict(by_rule)
 

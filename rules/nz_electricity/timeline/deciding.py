@@ -4,7 +4,7 @@ from rules.nz_electricity import notices
 from rules.nz_electricity.fallback.offer_stack import StackRequest
 from rules.nz_electricity.fallback.reserve_means import ReserveMeans, reserve_means
 from rules.nz_electricity.market import ZONE
-from rules.nz_electricity.parameters import EXIT_POINT_FACTOR, LOSS_ADJUSTMENT
+from rules.nz_electricity.parameters import EXIT_POINT_FACTOR, FALLBACK_PLUGIN, LOSS_ADJUSTMENT
 from rules.nz_electricity.timeline.day import Day, Findings, situations_in
 from rules.nz_electricity.timeline.table import Signs
 from workflow.rulebook import CutOff
@@ -109,7 +109,7 @@ def _fallback(day: Day, findings: Findings) -> None:
         day.step.parameter(LOSS_ADJUSTMENT, day.date),
         day.step.parameter(EXIT_POINT_FACTOR, day.date),
     )
-    prices = day.step.call("offer-stack", request)
+    prices = day.step.call(day.step.parameter(FALLBACK_PLUGIN, day.date), request)
     for period, by_island in _tables(findings)[1].items():
         day.state.reserve_owed[period] = {island: list(each) for island, each in by_island.items()}
     means = _settle_reserves(day)

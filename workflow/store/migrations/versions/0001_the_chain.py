@@ -51,6 +51,11 @@ def upgrade() -> None:
     op.create_table(
         "outbox", sa.Column("notice_id", sa.BigInteger, primary_key=True, autoincrement=False)
     )
+    op.create_table(
+        "routines",
+        *_texts("rulebook", primary_key=True),
+        sa.Column("since", sa.BigInteger, nullable=False),
+    )
     if op.get_bind().dialect.name == "sqlite":
         _guard_sqlite()
     else:
