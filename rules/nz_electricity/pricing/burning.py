@@ -17,14 +17,8 @@ LOSS_TIE_BREAK = 1e-3
 MOST_CORRIDORS_SEARCHED = 16
 
 
-def solve_without_burning(
-    solver: Solver, programme: Programme, bounds: Bounds
-) -> tuple[Optimum, Bounds]:
-    """The optimum of the loaded programme, and its bounds once any choices are fixed."""
-    corridors = programme.corridors
-    optimum = solver.solve()
-    if not corridors.burning(bounds, optimum.values):
-        return optimum, bounds
+def stop_burning(solver: Solver, programme: Programme, bounds: Bounds) -> tuple[Optimum, Bounds]:
+    """The loaded programme's optimum without burning, and its bounds with the choices fixed."""
     optimum, choices = _descend(solver, programme, bounds, {})
     searched = 0
     while searched < len(choices) <= MOST_CORRIDORS_SEARCHED:
@@ -32,7 +26,7 @@ def solve_without_burning(
         # The best choices on these corridors can move the burning to others.
         best = best_choices(programme, bounds, sorted(choices))
         optimum, choices = _descend(solver, programme, bounds, best)
-    return optimum, corridors.fixed(bounds, choices)
+    return optimum, programme.corridors.fixed(bounds, choices)
 
 
 def _descend(

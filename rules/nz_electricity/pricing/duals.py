@@ -9,7 +9,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Bounds, Flags, Floats
+from rules.nz_electricity.pricing.linear import (
+    NEGLIGIBLE_MW,
+    NEGLIGIBLE_PRICE,
+    Bounds,
+    Flags,
+    Floats,
+)
 from rules.nz_electricity.pricing.network import Limit
 from rules.nz_electricity.pricing.programme import Programme, widen
 from rules.nz_electricity.pricing.solver import Optimum, Solver

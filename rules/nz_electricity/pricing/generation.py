@@ -52,6 +52,7 @@ def add_units(draft: Draft, rows: PeriodRows, network: Network) -> dict[str, Uni
     for row in rows["offers"]:
         unit = units[row["unit"]]
         if unit.row["intermittent"] != "true":  # Rule 3.3.3
+            draft.about("offer", row["unit"], row["tranche"])
             unit.tranches.append(draft.column(float(row["price"]), upper=float(row["mw"])))
     return units
 
@@ -68,6 +69,7 @@ def add_ramp_limits(draft: Draft, units: dict[str, Unit], penalty: float) -> Non
             for each in unit.with_secondaries
             if each.row["intermittent"] != "true"
         )
+        draft.about("ramp", name)
         output = total(column for each in offering for column in each.tranches)
         output[draft.penalty(penalty, f"unit {name} ramps up too fast")] = -1.0
         output[draft.penalty(penalty, f"unit {name} ramps down too fast")] = 1.0

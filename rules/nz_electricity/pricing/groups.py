@@ -25,6 +25,7 @@ def add_group_constraints(
     limits = []
     for constraint in rows["constraints"]:
         name, sense, mw = constraint["constraint"], constraint["sense"], constraint["limit_mw"]
+        draft.about("constraint", name)
         terms: Terms = {}
         for term in terms_of[name]:
             add(terms, _quantity(term, branches, units), float(term["factor"]))

@@ -3,7 +3,7 @@
 from rules.nz_electricity.pricing.corridors import Choice, Choices, Way
 from rules.nz_electricity.pricing.linear import Bounds, Draft, Floats
 from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import INTEGER_OPTIONS, Solver
+from rules.nz_electricity.pricing.solver import INTEGER, Solver
 
 # A binary can close only a column that has an end.
 GREATEST_OVERLOAD_MW = 1e4
@@ -23,8 +23,8 @@ def best_choices(programme: Programme, bounds: Bounds, numbers: list[int]) -> Ch
         ]
         binaries[number] = is_open, is_full
 
-    solver = Solver(INTEGER_OPTIONS)
-    solver.load(draft.matrix(), draft.bounds())
+    solver = Solver()
+    solver.load(draft.matrix(), draft.bounds(), INTEGER)
     is_set = solver.solve().values > 0.5
     choices = {}
     for number, (is_open, is_full) in binaries.items():

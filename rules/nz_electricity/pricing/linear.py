@@ -1,8 +1,10 @@
 """A linear programme, written a row at a time and then held as arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 Terms = dict[int, float]
@@ -41,14 +44,45 @@ class Bounds:
 
 
 @dataclass(frozen=True)
-class Matrix:
-    """Costs, and coefficients in compressed rows."""
+class Block:
+    """Some of a matrix's columns, compressed as HiGHS takes them."""
 
-    cost: Floats
-    starts: NDArray[np.int32]
-    columns: NDArray[np.int32]
+    columns: Ints
+    starts: Indices
+    rows: Indices
     coefficients: Floats
-    is_integer: NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    cost: Floats
+    is_integer: Indices
+    penalties: Ints
+    """The penalty columns."""
+    row_count: int
+    rows: Ints
+    """With `columns` and `coefficients`: the entries, in order of column."""
+    columns: Ints
+    coefficients: Floats
+
+    @cached_property
+    def whole(self) -> Block:
+        return self._block(np.ones(len(self.cost), bool))
+
+    @cached_property
+    def without_penalties(self) -> Block:
+        is_kept = np.ones(len(self.cost), bool)
+        is_kept[self.penalties] = False
+        return self._block(is_kept)
+
+    def _block(self, is_kept: Flags) -> Block:
+        kept, entries = is_kept.nonzero()[0], is_kept[self.columns]
+        starts = self.columns[entries].searchsorted(kept).astype(np.int32)
+        return Block(kept, starts, self.rows[entries].astype(np.int32), self.coefficients[entries])
+
+    def reduced_costs(self, row_duals: Floats) -> Floats:
+        worth = self.coefficients * row_duals[self.rows]
+        return self.cost - np.bincount(self.columns, worth, len(self.cost))
 
 
 class Draft:
@@ -58,12 +92,13 @@ class Draft:
         self.cost: list[float] = []
         self.violations: dict[int, str] = {}
         """What each penalty column means, in words."""
+        self._topics: list[tuple[tuple[str, ...], int, int]] = []
         self._integers: list[int] = []
         self._lower: list[float] = []
         self._upper: list[float] = []
         self._row_lower: list[float] = []
         self._row_upper: list[float] = []
-        self._starts = [0]
+        self._lengths: list[int] = []
         self._columns: list[int] = []
         self._coefficients: list[float] = []
 
@@ -71,6 +106,21 @@ class Draft:
         twin = Draft()
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         return twin
+
+    def about(self, *topic: str) -> None:
+        """Name what the next columns and rows are for, to match them in another programme."""
+        self._topics.append((topic, len(self.cost), len(self._lengths)))
+
+    def labels(self) -> tuple[list[Hashable], list[Hashable]]:
+        """The topic and place within it of each column that is no penalty, and of each row."""
+        columns: list[Hashable] = []
+        rows: list[Hashable] = []
+        last = ((), len(self.cost), len(self._lengths))
+        for (topic, column, row), (_, next_column, next_row) in pairwise([*self._topics, last]):
+            ordinary = [n for n in range(column, next_column) if n not in self.violations]
+            columns += [(topic, n - column) for n in ordinary]
+            rows += [(topic, n) for n in range(next_row - row)]
+        return columns, rows
 
     def column(self, cost: float = 0.0, lower: float = 0.0, upper: float = inf) -> int:
         self.cost.append(cost)
@@ -90,7 +140,7 @@ class Draft:
     def row(self, terms: Terms, lower: float = -inf, upper: float = inf) -> int:
         self._columns.extend(terms)
         self._coefficients.extend(terms.values())
-        self._starts.append(len(self._columns))
+        self._lengths.append(len(terms))
         self._row_lower.append(lower)
         self._row_upper.append(upper)
         return len(self._row_lower) - 1
@@ -108,10 +158,14 @@ class Draft:
     def matrix(self) -> Matrix:
         is_integer = np.zeros(len(self.cost), np.int32)
         is_integer[self._integers] = 1
+        columns = np.array(self._columns, np.intp)
+        order = columns.argsort(kind="stable")
         return Matrix(
-            np.array(self.cost),
-            np.array(self._starts, np.int32),
-            np.array(self._columns, np.int32),
-            np.array(self._coefficients),
-            is_integer,
+            cost=np.array(self.cost),
+            is_integer=is_integer,
+            penalties=np.array(list(self.violations), np.intp),
+            row_count=len(self._lengths),
+            rows=np.arange(len(self._lengths)).repeat(self._lengths)[order],
+            columns=columns[order],
+            coefficients=np.array(self._coefficients)[order],
         )

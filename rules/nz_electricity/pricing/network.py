@@ -83,7 +83,7 @@ class Network:
 
         ends = dict(enumerate(branch.ends for branch in self.branches))
         self.forest = Forest(len(buses), ends)
-        self.ac_forest = Forest(len(buses), {n: ends[n] for n in ends if self.branches[n].is_ac})
+        self._ac_forest = Forest(len(buses), {n: ends[n] for n in ends if self.branches[n].is_ac})
         self._add_loop_law()
 
     def flows(self, values: Floats) -> Floats:
@@ -117,6 +117,7 @@ class Network:
         capacity = float(row["capacity_mw"])
         branch = Branch(name, (start, end), is_ac, capacity, 1 / susceptance, {}, [], [], [])
         self.branches.append(branch)
+        self.draft.about("branch", name)
 
         shares, coefficients = LOSS_CURVES[row["loss_segments"]]
         losses = [each * float(row["resistance_pu"]) * capacity for each in coefficients]
@@ -153,7 +154,8 @@ class Network:
         That allows exactly the flows that bus angles do, with a row for each loop in place of a
         row for each branch and a column for each bus.
         """
-        for loop in self.ac_forest.loops():
+        self.draft.about("loops")
+        for loop in self._ac_forest.loops():
             largest = max(abs(self.branches[number].reactance) for number in loop)
             terms: Terms = {}
             for number, direction in loop.items():

@@ -1,36 +1,65 @@
 """Pricing one period, from its bounds to its published figures."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
-from rules.nz_electricity.pricing.burning import solve_without_burning
+from rules.nz_electricity.pricing.burning import stop_burning
 from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
 from rules.nz_electricity.pricing.duals import Margin
 from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Floats
 from rules.nz_electricity.pricing.network import Limit
 from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import Solver
+from rules.nz_electricity.pricing.solver import (
+    LEAN,
+    PLAIN,
+    SCALED,
+    Basis,
+    Method,
+    NotSolved,
+    Solver,
+)
 from rules.nz_electricity.pricing.spurs import idle_spurs
 from workflow.money import round_half_up
 
 
-def price_period(
-    solver: Solver,
-    programme: Programme,
-    demand: Mapping[str, str],
-    relaxations: Mapping[str, Decimal],
-    with_dispatch: bool,
+@dataclass(frozen=True)
+class PeriodInput:
+    programme: Programme
+    demand: Mapping[str, str]
+    relaxations: Mapping[str, Decimal]
+    with_dispatch: bool
+
+
+def price_period(solver: Solver, given: PeriodInput, start: Basis | None = None) -> PeriodSolution:
+    """By the quickest method that reaches an optimum."""
+    if start is not None:
+        with suppress(NotSolved):
+            return solve_period(solver, given, LEAN, start)
+    with suppress(NotSolved):
+        return solve_period(solver, given, PLAIN)
+    return solve_period(solver, given, SCALED)
+
+
+def solve_period(
+    solver: Solver, given: PeriodInput, method: Method, start: Basis | None = None
 ) -> PeriodSolution:
-    bus_demand = programme.bus_demand(demand)
+    programme, relaxations = given.programme, given.relaxations
+    bus_demand = programme.bus_demand(given.demand)
     fixed_losses = programme.fixed_losses(bus_demand)
-    bounds = programme.bounds_for(bus_demand + fixed_losses, relaxations)
-    solver.load(programme.matrix, bounds)
-    optimum, fixed = solve_without_burning(solver, programme, bounds)
+    bounds = fixed = programme.bounds_for(bus_demand + fixed_losses, relaxations)
+    solver.load(programme.matrix, bounds, method, start)
+    optimum = solver.solve()
+    if programme.corridors.burning(bounds, optimum.values):
+        if not method.has_penalties:
+            raise NotSolved("holding branches to their choices may need a penalty")
+        optimum, fixed = stop_burning(solver, programme, bounds)
     values = optimum.values
 
-    margin = Margin(solver, fixed, optimum, len(programme.matrix.starts) - 1)
+    margin = Margin(solver, fixed, optimum, programme.matrix.row_count)
     at_limit = programme.headroom(bounds, values) < NEGLIGIBLE_MW
     binding = [programme.security[number] for number in at_limit.nonzero()[0]]
     flows = programme.network.flows(values)
@@ -50,7 +79,7 @@ def price_period(
         constraints=_constraints(binding, margin.constraint_prices(binding), relaxations),
         violations=_violations(programme, values),
         cost=to_cents(optimum.cost),
-        dispatch=_dispatch(programme, values, flows, fixed_losses) if with_dispatch else None,
+        dispatch=_dispatch(programme, values, flows, fixed_losses) if given.with_dispatch else None,
     )
 
 
@@ -81,11 +110,12 @@ def _constraints(
 
 
 def _violations(programme: Programme, values: Floats) -> list[str]:
-    columns = programme.penalty_columns
-    return sorted(
-        f"{programme.draft.violations[column]} ({f'{values[column]:.6f}'.rstrip('0').rstrip('.')} MW)"
-        for column in columns[values[columns] > NEGLIGIBLE_MW].tolist()
-    )
+    columns = programme.matrix.penalties
+    violations = []
+    for column in columns[values[columns] > NEGLIGIBLE_MW].tolist():
+        mw = f"{values[column]:.6f}".rstrip("0").rstrip(".")
+        violations.append(f"{programme.draft.violations[column]} ({mw} MW)")
+    return sorted(violations)
 
 
 def _dispatch(programme: Programme, values: Floats, flows: Floats, fixed: Floats) -> Dispatch:

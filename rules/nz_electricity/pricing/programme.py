@@ -21,7 +21,9 @@ def widen(bounds: Bounds, limit: Limit, mw: float) -> None:
 
 
 class Programme:
-    def __init__(self, network: Network, corridors: Corridors, rows: PeriodRows, penalties: Penalties) -> None:
+    def __init__(
+        self, network: Network, corridors: Corridors, rows: PeriodRows, penalties: Penalties
+    ) -> None:
         self.network = network
         self.corridors = corridors
         self.draft = draft = network.draft.copy()
@@ -44,7 +46,6 @@ class Programme:
         self.limits = network.limits + [
             replace(limit, variable=count + limit.variable) for limit in group_limits
         ]
-        self.penalty_columns = np.array(list(draft.violations))
 
         self.security = [limit for limit in self.limits if limit.is_security]
         self._security_variables = np.array([each.variable for each in self.security], np.intp)
@@ -68,6 +69,7 @@ class Programme:
                 self.supplies[bus] += unit.tranches
         rows = []
         for name, bus in self.network.buses.items():
+            self.draft.about("bus", name)
             deficit = self.draft.penalty(penalty, f"bus {name} has a deficit")
             surplus = self.draft.penalty(penalty, f"bus {name} has a surplus")
             self.supplies[bus] += [deficit, surplus]

@@ -15,6 +15,7 @@ SPINNING = ("PLSR", "TWDR")
 def add_reserve_offers(draft: Draft, rows: PeriodRows, units: dict[str, Unit]) -> None:
     for row in rows["reserve_offers"]:
         unit = units[row["unit"]]
+        draft.about("reserve", row["unit"], row["class"], row["type"], row["tranche"])
         column = draft.column(float(row["price"]), upper=float(row["mw"]))
         unit.reserves.append(ReserveTranche(column, row["class"], row["type"]))
         if row["type"] == "PLSR" and "percent" in row:
@@ -24,9 +25,10 @@ def add_reserve_offers(draft: Draft, rows: PeriodRows, units: dict[str, Unit]) -
 
 def add_capacity_limits(draft: Draft, units: dict[str, Unit]) -> None:
     """In each class, output and spinning reserve share `max_mw`. It caps output alone too."""
-    for unit in units.values():
+    for name, unit in units.items():
         if "max_mw" not in unit.row:
             continue
+        draft.about("capacity", name)
         classes = sorted({tranche.reserve_class for tranche in unit.reserves})
         for spinning in [unit.reserve(each, SPINNING) for each in classes] or [[]]:
             if columns := unit.tranches + spinning:
@@ -43,6 +45,7 @@ def add_risks(
     covers = {}
     for island, reserve_class in sorted(markets):
         local = [unit for unit in units.values() if unit.island == island]
+        draft.about("risks", island, reserve_class)
         cover = draft.column()
         cleared = total(column for unit in local for column in unit.reserve(reserve_class))
         covers[island, reserve_class] = draft.row({**cleared, cover: -1.0}, lower=0.0)

@@ -1,81 +1,126 @@
 """HiGHS, kept from remembering one period in the next."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import highspy
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import Bounds, Floats, Matrix
+from rules.nz_electricity.pricing.linear import Block, Bounds, Floats, Indices, Matrix
 
-Options = dict[str, bool | int | float | str]
+Basis = highspy.HighsBasis
 
-LINEAR_OPTIONS: Options = {
-    "presolve": "off",
-    "simplex_dual_edge_weight_strategy": 1,
-}
+
+@dataclass(frozen=True)
+class Method:
+    options: Mapping[str, bool | int | float | str]
+    """Those of HiGHS."""
+    has_penalties: bool = True
+    """Without its penalty columns a programme is far smaller. If it needs one, it is not solved."""
+
+
+# The coefficients are near 1 already. Scaling them makes a warm start ten times as long.
+_UNSCALED = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+LEAN = Method(_UNSCALED, has_penalties=False)
+PLAIN = Method(_UNSCALED)
+SCALED = Method({"presolve": "on"})
 # Plain branching proves these small searches several times sooner than the heuristics help.
-INTEGER_OPTIONS: Options = {
-    "mip_rel_gap": 0.0,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-}
+INTEGER = Method(
+    {
+        "mip_rel_gap": 0.0,
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_allow_restart": False,
+        "mip_pscost_minreliable": 0,
+    }
+)
 
 
 class NotSolved(RuntimeError):
     """HiGHS stopped short of an optimum, so there is no price."""
 
 
-@dataclass(frozen=True)
 class Optimum:
     """Values and duals of every variable: the columns, then the rows."""
 
-    values: Floats
-    duals: Floats
-    cost: float
+    def __init__(self, highs: highspy.Highs, matrix: Matrix, block: Block) -> None:
+        self.cost: float = highs.getObjectiveValue()
+        self._solution = highs.getSolution()
+        self._matrix = matrix
+        self._block = block
+
+    @cached_property
+    def values(self) -> Floats:
+        columns = np.zeros(len(self._matrix.cost))
+        columns[self._block.columns] = self._solution.col_value
+        return np.concatenate((columns, self._solution.row_value))
+
+    @cached_property
+    def duals(self) -> Floats:
+        row_duals = np.array(self._solution.row_dual)
+        return np.concatenate((self._matrix.reduced_costs(row_duals), row_duals))
 
 
 class Solver:
-    def __init__(self, options: Options = LINEAR_OPTIONS) -> None:
+    def __init__(self) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, **options}.items():
-            self._highs.setOptionValue(name, value)
+        self._method = Method({})
 
-    def load(self, matrix: Matrix, bounds: Bounds) -> None:
+    def load(
+        self, matrix: Matrix, bounds: Bounds, method: Method, start: Basis | None = None
+    ) -> None:
         """Start afresh: nothing solved before has any bearing on what follows."""
-        count = len(matrix.cost)
-        self._columns = np.arange(count, dtype=np.int32)
-        self._rows = np.arange(len(matrix.starts) - 1, dtype=np.int32)
+        if method is not self._method:
+            self._method = method
+            self._highs.resetOptions()
+            for name, value in {"output_flag": False, "parallel": "off", **method.options}.items():
+                self._highs.setOptionValue(name, value)
+        self._matrix = matrix
+        self._block = block = matrix.whole if method.has_penalties else matrix.without_penalties
+        columns, rows = block.columns, slice(len(matrix.cost), None)
         status = self._highs.passModel(
-            count, len(self._rows), len(matrix.columns),
-            int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
-            matrix.cost,
-            bounds.lower[:count], bounds.upper[:count], bounds.lower[count:], bounds.upper[count:],
-            matrix.starts, matrix.columns, matrix.coefficients, matrix.is_integer,
+            len(columns), matrix.row_count, len(block.rows),
+            int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
+            matrix.cost[columns],
+            bounds.lower[columns], bounds.upper[columns], bounds.lower[rows], bounds.upper[rows],
+            block.starts, block.rows, block.coefficients, matrix.is_integer[columns],
         )  # fmt: skip
         if status == highspy.HighsStatus.kError:
             raise NotSolved("HiGHS refused the programme")
+        if start is not None:
+            self._highs.setBasis(start)
 
     def set_bounds(self, bounds: Bounds) -> None:
-        count, lower, upper = len(self._columns), bounds.lower, bounds.upper
-        self._highs.changeColsBounds(count, self._columns, lower[:count], upper[:count])
-        self._highs.changeRowsBounds(len(self._rows), self._rows, lower[count:], upper[count:])
+        columns, rows = self._block.columns, slice(len(self._matrix.cost), None)
+        self._highs.changeColsBounds(
+            *_all_of(len(columns)), bounds.lower[columns], bounds.upper[columns]
+        )
+        self._highs.changeRowsBounds(
+            *_all_of(self._matrix.row_count), bounds.lower[rows], bounds.upper[rows]
+        )
 
     def set_cost(self, cost: Floats) -> None:
-        self._highs.changeColsCost(len(cost), self._columns, cost)
+        columns = self._block.columns
+        self._highs.changeColsCost(*_all_of(len(columns)), cost[columns])
 
     def solve(self) -> Optimum:
         self._highs.run()
         status = self._highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise NotSolved(f"HiGHS found no optimum: {self._highs.modelStatusToString(status)}")
-        solution = self._highs.getSolution()
-        return Optimum(
-            np.array(solution.col_value + solution.row_value),
-            np.array(solution.col_dual + solution.row_dual),
-            self._highs.getObjectiveValue(),
-        )
+        optimum = Optimum(self._highs, self._matrix, self._block)
+        if not self._method.has_penalties and (optimum.duals[self._matrix.penalties] <= 0).any():
+            raise NotSolved("a penalty would be as cheap")
+        return optimum
+
+    def basis(self) -> Basis:
+        """Where the last solve ended, whether or not at an optimum."""
+        return self._highs.getBasis()
+
+
+def _all_of(count: int) -> tuple[int, Indices]:
+    return count, np.arange(count, dtype=np.int32)
