@@ -1,0 +1,1 @@
+"""Finding, proving and recomputing what is in the trail. Nothing here writes to a store."""

@@ -1,0 +1,99 @@
+"""Signed statements of how far a trail had come. They are kept outside the database."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from workflow.audit.faults import Fault
+from workflow.errors import BadInput
+from workflow.validation import about
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import (
+        Ed25519PrivateKey,
+        Ed25519PublicKey,
+    )
+
+LONGEST_CHECKPOINT = 1 << 16
+_FILE_PATTERN = "checkpoint-*.json"
+
+
+class Checkpoint(BaseModel):
+    """The hash of a record vouches for every record before it, and for their contents."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+
+    format: Literal["priceclock-checkpoint-1"]
+    store_id: Annotated[str, Field(pattern=r"^[\w-]+$")]
+    records: Annotated[int, Field(gt=0)]
+    """How many there were, and so the id of the last."""
+    hash: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+    signed_at: Annotated[str, Field(pattern="^[0-9T:Z-]{20}$")]
+    """By the signer's own clock, in UTC."""
+    signature: Annotated[str, Field(pattern="^[0-9a-f]{128}$")]
+
+    @classmethod
+    def signed(
+        cls, store_id: str, records: int, head: str, now: datetime, key: "Ed25519PrivateKey"
+    ) -> Self:
+        unsigned = cls(
+            format="priceclock-checkpoint-1",
+            store_id=store_id,
+            records=records,
+            hash=head,
+            signed_at=f"{now.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            signature="0" * 128,
+        )
+        return unsigned.model_copy(update={"signature": key.sign(unsigned._statement()).hex()})
+
+    def check_signature(self, key: "Ed25519PublicKey") -> None:
+        from cryptography.exceptions import InvalidSignature
+
+        try:
+            key.verify(bytes.fromhex(self.signature), self._statement())
+        except InvalidSignature:
+            message = (
+                f"The checkpoint of {self.signed_at} was not signed with this key, "
+                "or has been altered since."
+            )
+            raise Fault("checkpoint", message) from None
+
+    @property
+    def file_name(self) -> str:
+        stamp = self.signed_at.replace("-", "").replace(":", "")
+        return _FILE_PATTERN.replace("*", f"{stamp}-{self.records}")
+
+    def to_bytes(self) -> bytes:
+        return f"{self.model_dump_json(indent=2)}\n".encode()
+
+    def _statement(self) -> bytes:
+        lines = (self.format, self.store_id, self.records, self.hash, self.signed_at)
+        return "".join(f"{line}\n" for line in lines).encode()
+
+
+def checkpoint_files(folder: Path) -> list[Path]:
+    return sorted(folder.glob(_FILE_PATTERN))
+
+
+def read_checkpoints(paths: Iterable[Path]) -> list[Checkpoint]:
+    """Each path is a checkpoint, or a folder of them. Signatures are checked by verification."""
+    checkpoints = []
+    for path in paths:
+        files = checkpoint_files(path) if path.is_dir() else [path]
+        if not files:
+            raise BadInput(f"{path} holds no file named {_FILE_PATTERN}")
+        for file in files:
+            with file.open("rb") as opened, about(f"{file} is not a checkpoint"):
+                checkpoints.append(
+                    Checkpoint.model_validate_json(_text(opened.read(LONGEST_CHECKPOINT)))
+                )
+    return checkpoints
+
+
+def _text(saved: bytes) -> str:
+    """A checkpoint may have been through an email and an editor."""
+    is_wide = saved.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return saved.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")

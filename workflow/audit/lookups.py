@@ -1,0 +1,82 @@
+"""Checking that a record's columns, by which it is found, say what its body says."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import ValidationError
+
+from workflow.audit.faults import Fault, shown
+from workflow.rulebook.notices import StoredNotice
+from workflow.store.bodies import DecisionBody, EventBody, FailureBody, StoreBody
+from workflow.store.records import Record, _spaced, optional_micros, to_micros
+
+_Columns = dict[str, Any]
+
+_ONLY_A_NOTICE_HAS: _Columns = {"due": None, "rule": "", "periods": ""}
+
+
+def check_lookups(record: Record, before: Record | None) -> None:
+    """`before` is the record before it in the chain."""
+    expect = _EXPECTED.get(record.type)
+    if expect is None or (record.type == "store") != (before is None):
+        raise _fault(record, f"cannot be of the type {shown(record.type)}")
+    try:
+        expected = expect(record, before or record)
+    except (ValidationError, TypeError):  # A time with no zone cannot be compared.
+        raise _fault(record, f"has a body that is not that of a {record.type} record") from None
+    for column, value in expected.items():
+        if getattr(record, column) != value:
+            stored = shown(getattr(record, column))
+            raise _fault(record, f"is filed with {column} {stored}, and should be {shown(value)}")
+
+
+def _store(record: Record, _before: Record) -> _Columns:
+    StoreBody.model_validate_json(record.body)
+    return {**_ONLY_A_NOTICE_HAS, "rulebook": "", "subject": "", "kind": ""}
+
+
+def _event(record: Record, _before: Record) -> _Columns:
+    return {**_ONLY_A_NOTICE_HAS, "kind": EventBody.model_validate_json(record.body).event}
+
+
+def _failure(record: Record, _before: Record) -> _Columns:
+    return {**_ONLY_A_NOTICE_HAS, "kind": FailureBody.model_validate_json(record.body).cause.name}
+
+
+def _decision(record: Record, _before: Record) -> _Columns:
+    body = DecisionBody.model_validate_json(record.body)
+    if record.at < to_micros(body.now):
+        raise _fault(record, "is dated before the decision in it was made")
+    digests = {*record.digests.split(), *body.basis.inputs, body.state}
+    return {**_ONLY_A_NOTICE_HAS, "kind": body.cause.name, "digests": " ".join(sorted(digests))}
+
+
+def _notice(record: Record, before: Record) -> _Columns:
+    body = StoredNotice.model_validate_json(record.body)
+    if before.type not in ("decision", "notice"):
+        raise _fault(record, "is a notice that follows no decision")
+    return {
+        # A notice commits with its decision, which is the last one before it.
+        "rulebook": before.rulebook,
+        "subject": before.subject,
+        "at": before.at,
+        "due": optional_micros(body.due),
+        "kind": body.kind,
+        "rule": body.rule,
+        "periods": _spaced(body.periods),
+        "parties": _spaced([body.sender, *body.to]),
+        "digests": body.tables_digest or "",
+    }
+
+
+_EXPECTED: dict[str, Callable[[Record, Record], _Columns]] = {
+    "store": _store,
+    "event": _event,
+    "failure": _failure,
+    "decision": _decision,
+    "notice": _notice,
+}
+
+
+def _fault(record: Record, what: str) -> Fault:
+    return Fault("lookup", f"Record {record.id} {what}.", record.id)

@@ -1,0 +1,97 @@
+"""Proving that a store's trail is as it was written."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from workflow.audit.chain import ChainWalk
+from workflow.audit.checkpoints import Checkpoint
+from workflow.audit.faults import Fault
+from workflow.audit.guards import check_guards
+from workflow.audit.snapshot import Snapshot, snapshot_of
+from workflow.audit.views import check_views
+from workflow.errors import BadInput
+from workflow.store import Store
+from workflow.wording import counted
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+
+@dataclass(frozen=True)
+class Verification:
+    fault: Fault | None
+    """The first one found: `kind`, `record_id` and `message`."""
+    records: int
+    """How many passed, from the first."""
+    head: str | None
+    """The hash of the last that passed."""
+    store_id: str | None
+    signed_records: int
+    """How many of them a checkpoint vouches for. None do if there is a fault."""
+
+    @property
+    def ok(self) -> bool:
+        return self.fault is None
+
+    @property
+    def summary(self) -> str:
+        if self.fault:
+            return self.fault.message
+        if not self.records:
+            return "The trail is empty."
+        return f"The trail is intact: {counted(self.records, 'record')}, with their contents."
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "fault": self.fault.to_json() if self.fault else None,
+            "records": self.records,
+            "head": self.head,
+            "store_id": self.store_id,
+            "signed_records": self.signed_records,
+        }
+
+
+def verify(
+    store: Store,
+    checkpoints: Sequence[Checkpoint] = (),
+    public_key: "Ed25519PublicKey | None" = None,
+) -> Verification:
+    """Check the whole store as it is at one moment, while writers go on.
+
+    A damaged store gives a fault. Only one that cannot be reached raises `StoreUnavailable`.
+    """
+
+    def check(walk: ChainWalk) -> None:
+        with snapshot_of(store) as snapshot:
+            check_store(snapshot, walk)
+
+    return run_checks(check, checkpoints, public_key)
+
+
+def check_store(snapshot: Snapshot, walk: ChainWalk) -> None:
+    # Whoever alters a record must first drop a trigger, and the record is the better thing to name.
+    walk.check(snapshot)
+    check_views(snapshot)
+    check_guards(snapshot)
+
+
+def run_checks(
+    check: Callable[[ChainWalk], None],
+    checkpoints: Sequence[Checkpoint],
+    public_key: "Ed25519PublicKey | None",
+) -> Verification:
+    """The outcome of `check`, which is given a walk that holds the chain to the checkpoints."""
+    walk, fault = ChainWalk(checkpoints), None
+    try:
+        for checkpoint in checkpoints:
+            if public_key is None:
+                raise BadInput("a checkpoint proves nothing without its public key")
+            checkpoint.check_signature(public_key)
+        check(walk)
+    except Fault as found:
+        fault = Fault(found.kind, found.message, found.record_id)  # Without its open cursors.
+    signed = 0 if fault else max((each.records for each in checkpoints), default=0)
+    records, head = (walk.head.id, walk.head.hash) if walk.head else (0, None)
+    return Verification(fault, records, head, walk.store_id, signed)
