@@ -6,11 +6,12 @@ from workflow.tables.dates import day, local_time
 from workflow.tables.files import confined, read_bytes
 from workflow.tables.header import Column, plain_name
 from workflow.tables.numbers import Number, number, whole_number
-from workflow.tables.problems import BadTable, Problem, did_you_mean, nearest
+from workflow.tables.problems import BadTable, Problem, did_you_mean
 from workflow.tables.reader import TableRow, has_header, read_sheet, read_table, scan_sheet
 from workflow.tables.sheets import Sheet, sheet_of_records
 from workflow.tables.sources import sheets_in
 from workflow.tables.yaml_files import read_yaml
+from workflow.wording import nearest
 
 __all__ = [
     "BadTable",

@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 from workflow.errors import BadInput
 from workflow.tables.problems import did_you_mean, quoted
+from workflow.wording import listed
 
 _PERIOD = re.compile(r"(?:tp[ _]?)?([0-9]{1,4})(?:[.,]0+)?", re.IGNORECASE)
+_PLAIN_CODE = re.compile(r"[A-Z]*[0-9]+(?: [A-Z]+[0-9])?")
 _YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0"})
 _NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0"})
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
@@ -31,6 +33,10 @@ def text(cell: str) -> str:
 
 def code(cell: str) -> str:
     """A name that is the same in any letter case, such as a node's. It is given in capitals."""
+    if _PLAIN_CODE.fullmatch(cell):
+        return cell
+    if not any(map(str.isalnum, cell)):
+        raise BadInput(f"{quoted(cell)} is not a name: it has no letter or digit")
     # A column of numbered codes with a gap in it comes back from a data frame as 554.0.
     whole, _, fraction = cell.replace(",", ".").partition(".")
     if whole.isdigit() and fraction and not fraction.strip("0") and len(fraction) < 3:
@@ -64,8 +70,9 @@ def choice(*options: str, **other_spellings: str) -> Callable[[str], str]:
 
     def parse(cell: str) -> str:
         if (option := meanings.get(_word(cell))) is None:
-            listed = ", ".join(options)
-            raise BadInput(f"{quoted(cell)} is not one of {listed}{did_you_mean(cell, options)}")
+            raise BadInput(
+                f"{quoted(cell)} is not {listed(options, 'or')}{did_you_mean(cell, options)}"
+            )
         return option
 
     return parse

@@ -59,7 +59,9 @@ def decode(data: bytes, name: str) -> str:
     try:
         decoded = data.decode(encoding) if encoding else _decode_unmarked(data)
     except UnicodeDecodeError as error:
-        cause = f"byte {error.start} is damaged, or in an unknown encoding: save the file as UTF-8"
+        before = error.object[: error.start]
+        line = max(before.count(b"\n"), before.count(b"\r")) + 1
+        cause = f"line {line} is damaged, or in an unknown encoding: save the file as UTF-8"
         raise bad_file(name, cause) from None
     if "\0" in decoded:
         raise bad_file(name, "this is not a text file, or it is damaged: it holds zero bytes")

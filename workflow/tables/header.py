@@ -3,16 +3,18 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
 from workflow.tables import cells, limits
-from workflow.tables.problems import BadTable, Problem, bad_file, nearest, quoted
+from workflow.tables.problems import BadTable, Problem, bad_file
 from workflow.tables.sheets import Grid, Sheet
+from workflow.wording import listed, nearest, unknown
 
 _REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "unnamed0"})
 _SURELY_MISSPELT = 0.8
+_LONGEST = 60
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,10 @@ class Column:
     """Other headings. Letter case, spaces and punctuation never matter."""
     required: bool = True
     """The table must have the column, and every row must fill it."""
+
+    @cached_property
+    def plain_names(self) -> list[str]:
+        return [plain_name(name) for name in (*self.aliases, self.name)]
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ def plain_name(heading: str) -> str:
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     """The row, under any delimiter, that names the most columns. None if the sheet is empty."""
-    by_name = {plain_name(name): c for c in columns for name in (*c.aliases, c.name)}
+    by_name = {name: column for column in columns for name in column.plain_names}
     best, best_score = None, (0, 0, 0)
     for grid, index, row in _top_rows(sheet):
         names = [plain_name(cell) for cell in row]
@@ -86,22 +92,22 @@ def match_columns(
     """Columns by position. A misspelt one is reported and then read, to find what else is wrong."""
     row = header.index + sheet.first_row or None
     placed: dict[int, Column] = {}
-    absent = {c.name: c for c in columns if c not in header.known.values()}
+    present = {column.name for column in header.known.values()}
+    absent = {column.name: column for column in columns if column.name not in present}
     for at, heading in enumerate(map(cells.trimmed, header.headings)):
         column = header.known.get(at)
         if column is None and heading and plain_name(heading) not in _REMARKS:
             meant = nearest(heading, absent, 0.6 if strict else _SURELY_MISSPELT)
             if meant or strict:
-                known = ", ".join(column.name for column in columns)
-                advice = f"did you mean {meant}?" if meant else f"the columns are {known}"
-                cause = f"unknown column {quoted(heading)}; {advice}"
+                expected = [meant] if meant else [column.name for column in columns]
+                cause = unknown("column", heading[:_LONGEST], expected)
                 problems.append(Problem(sheet.file, row, None, cause))
             column = absent.pop(meant) if meant else None
-        if column in placed.values():
+        if any(column is other for other in placed.values()):
             problems.append(Problem(sheet.file, row, heading, "this column is given twice"))
         elif column:
             placed[at] = column
     if missing := [name for name, column in absent.items() if column.required]:
-        cause = f"the header has no column {', '.join(missing)}"
+        cause = f"the header has no column {listed(missing, 'or')}"
         raise bad_file(sheet.file, cause, row)
     return placed

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 from workflow.errors import BadInput
-from workflow.wording import counted
+from workflow.wording import counted, nearest
 
 _SHOWN_CHARACTERS = 40
 
@@ -45,15 +44,10 @@ def quoted(cell: str) -> str:
     return repr(cell[:_SHOWN_CHARACTERS] + "..." * (len(cell) > _SHOWN_CHARACTERS))
 
 
-def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
-    """The known name that this one is most likely a misspelling of."""
-    spellings = {candidate.casefold(): candidate for candidate in known}
-    matches = get_close_matches(name.casefold(), spellings, n=1, cutoff=likeness)
-    return spellings[matches[0]] if matches else None
-
-
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name, or nothing if no name is near.
+
+    It is for names too many to list. For a few, `workflow.wording.unknown` lists them.
 
     >>> "unknown node WKN" + did_you_mean("WKN", ["OTA", "WKM"])
     'unknown node WKN; did you mean WKM?'

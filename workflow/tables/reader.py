@@ -1,8 +1,9 @@
 """Typed rows from a sheet."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,9 @@ from workflow.tables.header import Column, Header, find_header, match_columns, p
 from workflow.tables.numbers import MAY_BE_AMBIGUOUS, Number, decimal_marks_shown
 from workflow.tables.problems import BadTable, Problem, bad_file, quoted
 from workflow.tables.sheets import Sheet, Stored
-from workflow.tables.sources import sheets_in
+from workflow.tables.sources import sheets_in_file
+
+_CUT_NUMBER = re.compile(r" *-?\$?[0-9]+,[0-9]+(\.[0-9]+)? *")
 
 
 @dataclass(slots=True)
@@ -45,9 +48,9 @@ def read_table(path: Path, columns: Sequence[Column], *, strict: bool = False) -
 
     Other columns are passed over, unless they look misspelt or `strict` is set.
     """
-    sheets = sheets_in(path)
+    sheets = sheets_in_file(path)
     if len(sheets) != 1:
-        sheets = [sheet for sheet in sheets if has_header(sheet, columns)]
+        sheets = [sheet for sheet in sheets if sheet.is_readable and has_header(sheet, columns)]
     if not sheets:
         needed = ", ".join(column.name for column in columns if column.required)
         raise bad_file(path.name, f"it holds no table with the columns {needed}")
@@ -140,7 +143,6 @@ class _RowParser:
     def __init__(self, header: Header, placed: dict[int, Column]) -> None:
         self._header = header
         self._numeric = [at for at, column in placed.items() if isinstance(column.parser, Number)]
-        self._marks_shown = cache(self._find_marks)
         self._columns = [
             (column.name, at, _ParsedCells(column, self._decimal_mark))
             for at, column in placed.items()
@@ -154,7 +156,7 @@ class _RowParser:
         """The quick way through for an ordinary row. None if the row needs a closer look."""
         if len(row) < self._width:
             row = row + [""] * (self._width - len(row))
-        if (len(row) > self._width or self._unheaded) and self._stray(row):
+        if (len(row) > self._width or self._unheaded) and self._misalignment(row):
             return None
         try:
             cells = {
@@ -190,11 +192,8 @@ class _RowParser:
         """The cells that can be read, and the cause for each that cannot."""
         cells: dict[str, Any] = {}
         causes: dict[str | None, str] = {}
-        if stray := self._stray(row):
-            causes[None] = (
-                f"{quoted(stray)} stands under no heading; "
-                "if a number or a name holds the delimiter, put it in quotes"
-            )
+        if cause := self._misalignment(row):
+            causes[None] = cause
         for name, at, parsed in self._columns:
             try:
                 if (value := parsed[row[at] if at < len(row) else ""]) is not None:
@@ -203,19 +202,44 @@ class _RowParser:
                 causes[name] = str(error)
         return cells, causes
 
-    def _stray(self, row: list[str]) -> str:
+    def _misalignment(self, row: list[str]) -> str:
         unheaded = [row[at] for at in self._unheaded if at < len(row)] + row[self._width :]
-        return next(filter(None, map(trimmed, unheaded)), "")
+        if stray := next(filter(None, map(trimmed, unheaded)), ""):
+            return (
+                f"{quoted(stray)} stands under no heading; "
+                "if a number or a name holds the delimiter, put it in quotes"
+            )
+        # Where a row's last cell is empty, a number cut in two pushes nothing past the header.
+        if self._header.grid.commas_split and len(row) > self._width:
+            for at in self._numeric:
+                pair = f"{row[at]},{row[at + 1]}"
+                is_odd = pair.endswith(",000") or len(row) > self._shortest_full_row
+                if is_odd and _CUT_NUMBER.fullmatch(pair):
+                    return f"it has a cell too many; if {pair} is one number, put it in quotes"
+        return ""
+
+    @cached_property
+    def _shortest_full_row(self) -> int:
+        """Some programs end every row with a delimiter, though not the header."""
+        lengths = [len(row) for row in self._data_rows() if len(row) >= self._width and any(row)]
+        return min(lengths, default=0)
+
+    def _data_rows(self) -> Iterator[list[str]]:
+        return islice(self._header.grid.rows(), self._header.index + 1, None)
 
     def _decimal_mark(self, cell: str) -> str | None:
         grid = self._header.grid
         if grid.plain or isinstance(cell, Stored) or not MAY_BE_AMBIGUOUS.search(cell):
             return "."
-        if shown := self._marks_shown():
-            return min(shown) if len(shown) == 1 else None
-        return "." if ("," if "," in cell else ".") in grid.likely_marks else None
+        shown, separator = self._marks_shown, "," if "," in cell else "."
+        if not shown:
+            return "." if separator in grid.likely_marks else None
+        # Where points are usual, one decimal comma is too little to make 18.346 a thousandfold.
+        if len(shown) > 1 or (shown == {","} and separator == "." and "," in grid.likely_marks):
+            return None
+        return min(shown)
 
-    def _find_marks(self) -> set[str]:
-        rows = islice(self._header.grid.rows(), self._header.index + 1, None)
-        cells = {row[at] for row in rows for at in self._numeric if at < len(row)}
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        cells = {row[at] for row in self._data_rows() for at in self._numeric if at < len(row)}
         return decimal_marks_shown(trimmed(cell) for cell in cells if not isinstance(cell, Stored))

@@ -32,6 +32,8 @@ class Grid:
     has a fraction, and with `,`, 1,234 is over a thousand."""
     plain: bool = False
     """No cell can hold a comma, so the decimal mark is a point."""
+    commas_split: bool = False
+    """A number with a comma in it, typed without quotes, becomes two cells."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,22 @@ class Sheet:
     """Text has one for each delimiter it might use, and the header decides among them."""
     first_row: int = 1
     in_passing: bool = False
-    """It may well not be meant as a table: a text file in a folder, or an empty tab."""
+    """It may well not be meant as a table, like a .txt file in a folder."""
+    is_readable: bool = True
+    """False for a file of another kind. Asking for its grids says how to save it."""
+    other_name: str = ""
+    """The name of a workbook whose only filled tab this is."""
 
 
 def text_grids(data: bytes, file: str) -> list[Grid]:
     source = decode(data, file)
     if max(source.count("\n"), source.count("\r")) > limits.ROWS:
         raise bad_file(file, f"it has more than the limit of {limits.ROWS:,} rows")
+    # Before the CSV parser makes a list of all its cells. A block with no line end is enough.
+    block = limits.LINE_CHARACTERS
+    for end in range(block, len(source), block):
+        if source.find("\n", end - block, end) < 0 and source.find("\r", end - block, end) < 0:
+            raise bad_file(file, f"a line is longer than the limit of {block:,} characters")
     if declared := _SEP_LINE.match(source):
         delimiters, source = declared[1], source[declared.end() :]
     else:
@@ -63,6 +74,7 @@ def text_grids(data: bytes, file: str) -> list[Grid]:
             # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
             likely_marks={",": ".,", ";": ""}.get(delimiter, "."),
             plain=delimiter == "," and '"' not in source,
+            commas_split=delimiter == ",",
         )
         for delimiter in delimiters
     ]
@@ -91,7 +103,7 @@ def sheet_of_records(name: str, file: str, records: Sequence[Mapping[str, Any]])
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping):
             raise bad_file(file, "a row must be a mapping of columns to values", number)
-        if any(isinstance(value, list | dict) for value in record.values()):
+        if any(isinstance(value, (list, dict)) for value in record.values()):
             raise bad_file(file, "a cell must be a single value", number)
     header = list(dict.fromkeys(column for record in records for column in record))
     rows = [[cell_text(record.get(column)) for column in header] for record in records]

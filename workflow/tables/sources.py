@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from workflow.tables import limits
@@ -16,8 +17,11 @@ from workflow.tables.workbooks import workbook_sheets
 
 _TEXT = (".csv", ".tsv", ".tab", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm")
+_SURELY_TABLES = (".csv", ".tsv", ".tab", *_WORKBOOKS)
+_PACKED = (".zip", ".gz")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 _SAVE_AGAIN = "this kind of spreadsheet cannot be read: save it as .xlsx or .csv, with no password"
+_RENAME = "this kind of file is not read: save it as .csv or .xlsx, or move it away"
 _ZIP_START = b"PK"
 _OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
@@ -32,6 +36,10 @@ def sheets_in(path: Path, within: Path | None = None) -> list[Sheet]:
             return _folder_sheets(path, within)
     except OSError as error:
         raise bad_file(str(path), f"cannot be read: {error.strerror}") from None
+    return sheets_in_file(path)
+
+
+def sheets_in_file(path: Path) -> list[Sheet]:
     data = read_bytes(path, path.name, limits.FILE_BYTES)
     if data.startswith(_OLD_EXCEL_START) or path.suffix.lower() in _OTHER_SPREADSHEETS:
         raise bad_file(path.name, _SAVE_AGAIN)
@@ -42,13 +50,16 @@ def sheets_in(path: Path, within: Path | None = None) -> list[Sheet]:
     allowance = _Allowance()
     archive = allowance.open(data, path.name)
     if "[Content_Types].xml" in archive.namelist():
-        return workbook_sheets(data, path.name, _table_name(path.name))
+        return workbook_sheets(data, path.name, _table_name(path.name), allowance.count_cells)
+    entries = [(_entry_name(entry, path.name), entry) for entry in archive.infolist()]
+    entries = [(name, entry) for name, entry in entries if not (entry.is_dir() or _is_hidden(name))]
+    # As in a folder, what lies in folders below the tables is no part of them.
+    depths = [name.count("/") for name, _ in entries if name.lower().endswith(_SURELY_TABLES)]
     return [
         sheet
-        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename)
-        for sheet in _member_sheets(
-            _entry_name(entry, path.name), partial(_unpacked, archive, entry), allowance
-        )
+        for name, entry in sorted(entries, key=itemgetter(0))
+        if not depths or name.count("/") <= min(depths)
+        for sheet in _member_sheets(name, partial(_unpacked, archive, entry), allowance)
     ]
 
 
@@ -57,6 +68,12 @@ class _Allowance:
 
     def __init__(self) -> None:
         self._left = limits.UNPACKED_BYTES
+        self._cells_left = limits.WORKBOOK_CELLS
+
+    def count_cells(self, cells: int, file: str) -> None:
+        self._cells_left -= cells
+        if self._cells_left < 0:
+            raise bad_file(file, f"it has more than the limit of {limits.WORKBOOK_CELLS:,} cells")
 
     def open(self, data: bytes, file: str) -> zipfile.ZipFile:
         try:
@@ -91,24 +108,29 @@ def _folder_sheets(folder: Path, within: Path | None) -> list[Sheet]:
     return [
         sheet
         for path in paths
+        if not (_is_hidden(path.name) or (not path.suffix and path.is_dir()))
         for sheet in _member_sheets(path.name, partial(read, path), allowance)
     ]
 
 
 def _member_sheets(file: str, read: Callable[[], bytes], allowance: _Allowance) -> Iterator[Sheet]:
     path = PurePosixPath(file)
-    # Hidden files, and the locks and resource forks that Excel and macOS leave behind.
-    if any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts):
-        return
     suffix = path.suffix.lower()
     if suffix in _TEXT:
         yield _text_sheet(file, read)
     elif suffix in _WORKBOOKS:
         data = read()
         allowance.open(data, file)
-        yield from workbook_sheets(data, file, _table_name(file))
-    elif suffix in _OTHER_SPREADSHEETS:
-        yield Sheet(path.stem, file, partial(_unreadable, file), in_passing=True)
+        yield from workbook_sheets(data, file, _table_name(file), allowance.count_cells)
+    else:
+        name = _table_name(path.stem) if suffix in _PACKED else path.stem
+        cause = _SAVE_AGAIN if suffix in _OTHER_SPREADSHEETS else _RENAME
+        yield Sheet(name, file, partial(_unreadable, file, cause), is_readable=False)
+
+
+def _is_hidden(file: str) -> bool:
+    """Hidden files, and the locks and resource forks that Excel and macOS leave behind."""
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in file.split("/"))
 
 
 def _text_sheet(file: str, read: Callable[[], bytes]) -> Sheet:
@@ -116,16 +138,16 @@ def _text_sheet(file: str, read: Callable[[], bytes]) -> Sheet:
     return Sheet(_table_name(file), file, grids, in_passing=file.lower().endswith(".txt"))
 
 
-def _unreadable(file: str) -> list[Grid]:
-    raise bad_file(file, _SAVE_AGAIN)
+def _unreadable(file: str, cause: str) -> list[Grid]:
+    raise bad_file(file, cause)
 
 
 def _table_name(file: str) -> str:
     # Windows hides endings, so people save offers.csv.csv and offers.csv.txt.
-    path = PurePosixPath(file)
-    while path.suffix.lower() in _TEXT + _WORKBOOKS:
-        path = PurePosixPath(path.stem)
-    return path.name
+    name = file.rpartition("/")[2]
+    while name.lower().endswith(_TEXT + _WORKBOOKS):
+        name = name.rpartition(".")[0]
+    return name
 
 
 def _entry_name(entry: zipfile.ZipInfo, archive: str) -> str:

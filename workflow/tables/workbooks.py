@@ -1,49 +1,47 @@
 """Excel workbooks, read with openpyxl."""
 
 import io
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
-from itertools import islice
 from typing import Any
 
 from workflow.errors import BadInput
 from workflow.tables import limits
 from workflow.tables.problems import BadTable, Problem, bad_file
-from workflow.tables.sheets import Grid, Sheet, cell_text
+from workflow.tables.sheets import Grid, Sheet, Stored, cell_text
 
-_EXCEL_ROWS = 1_048_576
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)([0-9]+):[A-Z]+([0-9]+)["']""")
 
 
-def workbook_sheets(data: bytes, file: str, name: str) -> list[Sheet]:
-    """A workbook's tabs. If only one is filled and it is still called Sheet1, it takes `name`."""
+def workbook_sheets(
+    data: bytes, file: str, name: str, count_cells: Callable[[int, str], None]
+) -> list[Sheet]:
+    """A workbook's filled tabs. If there is only one, it also goes by the file's `name`."""
     try:
         import openpyxl
     except ImportError:
         cause = "reading a workbook needs openpyxl: pip install 'priceclock[xlsx]'"
         raise bad_file(file, cause) from None
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+    tabs = {}
     try:
         with warnings.catch_warnings(action="ignore"):
-            written = load(io.BytesIO(data))
             # A second pass is needed only for the results of formulas.
             results = cache(lambda: load(io.BytesIO(data), data_only=True))
-            tabs = {
-                tab.title: list(_rows(tab, results, f"{file}, sheet {tab.title}"))
-                for tab in written.worksheets
-            }
+            for tab in load(io.BytesIO(data)).worksheets:
+                rows = list(_rows(tab, results, f"{file}, sheet {tab.title}", count_cells))
+                if any(rows):
+                    tabs[tab.title] = _merges_filled(tab, rows)
     except BadInput:
         raise
     except Exception:  # openpyxl has no error class of its own for a damaged part.
         raise bad_file(file, "the workbook is damaged: open it and save it again") from None
-    filled = {title: rows for title, rows in tabs.items() if any(map(any, rows))}
+    other_name = name if len(tabs) == 1 else ""
     return [
-        Sheet(
-            name if len(filled) == 1 and title.rstrip("0123456789 ") == "Sheet" else title,
-            f"{file}, sheet {title}",
-            partial(_grids, rows),
-        )
-        for title, rows in filled.items()
+        Sheet(title, f"{file}, sheet {title}", partial(_grids, rows), other_name=other_name)
+        for title, rows in tabs.items()
     ]
 
 
@@ -51,12 +49,18 @@ def _grids(rows: list[list[str]]) -> list[Grid]:
     return [Grid(partial(iter, rows))]
 
 
-def _rows(tab: Any, results: Any, file: str) -> Iterator[list[str]]:
-    @cache
-    def computed() -> list[Any]:
-        return list(_cells(results()[tab.title], file))
+def _rows(
+    tab: Any, results: Any, file: str, count_cells: Callable[[int, str], None]
+) -> Iterator[list[str]]:
+    def cells_of(tab: Any) -> Iterator[Any]:
+        # The size that a sheet declares is often wrong, and rows beyond it would be lost.
+        tab.reset_dimensions()
+        for cells in tab.iter_rows():
+            count_cells(len(cells) or 1, file)
+            yield cells
 
-    for number, cells in enumerate(_cells(tab, file), 1):
+    computed = cache(lambda: list(cells_of(results()[tab.title])))
+    for number, cells in enumerate(cells_of(tab), 1):
         row = []
         for index, cell in enumerate(cells):
             if cell.data_type == "f":
@@ -66,22 +70,35 @@ def _rows(tab: Any, results: Any, file: str) -> Iterator[list[str]]:
                     cause = "the formula has no saved result: open the workbook and save it again"
                     raise BadTable([Problem(file, number, cell.column_letter, cause)])
             row.append(_text(cell))
-        yield row
-
-
-def _cells(tab: Any, file: str) -> Iterator[Any]:
-    # The size that a sheet declares is often wrong, and rows beyond it would be lost.
-    tab.reset_dimensions()
-    rows = tab.iter_rows()
-    for cells in islice(rows, _EXCEL_ROWS):
-        if len(cells) > limits.COLUMNS:
+        # A cell that is only coloured or ruled is saved too.
+        while row and not row[-1]:
+            row.pop()
+        if len(row) > limits.COLUMNS:
             raise bad_file(file, f"it has more than the limit of {limits.COLUMNS:,} columns")
-        yield cells
-    if next(rows, None) is not None:
-        raise bad_file(file, f"it has more than Excel's limit of {_EXCEL_ROWS:,} rows")
+        yield row
 
 
 def _text(cell: Any) -> str:
     if cell.data_type == "n" and cell.value is not None and cell.number_format.endswith("%"):
-        return type(text := cell_text(cell.value * 100))(f"{text}%")
+        return Stored(f"{cell_text(cell.value * 100)}%")
     return cell_text(cell.value)
+
+
+def _merges_filled(tab: Any, rows: list[list[str]]) -> list[list[str]]:
+    """A cell that is merged down several rows holds in each, and is saved only in the first."""
+    from openpyxl.utils import column_index_from_string
+
+    # openpyxl does not list merged cells when it streams a sheet.
+    with tab._get_source() as source:
+        merged = _MERGED.findall(source.read())
+    for letters, top, bottom in merged:
+        at, first = column_index_from_string(letters.decode()) - 1, int(top) - 1
+        if not 0 <= first < len(rows) or at >= len(rows[first]) or not rows[first][at]:
+            continue
+        for below in range(first + 1, min(int(bottom), len(rows))):
+            row = rows[below]
+            if not row or any(row[at : at + 1]):
+                break
+            row += [""] * (at + 1 - len(row))
+            row[at] = rows[first][at]
+    return rows

@@ -5,7 +5,7 @@ A set of periods is an int with one bit for each, so a row that holds all day is
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from rules.nz_electricity.case.draft import no_such_period, periods_of
@@ -73,8 +73,8 @@ class _Check:
         self._day = day
         self._unread = {*unread, *(["nodes"] if "buses" in unread else [])}
         self._all_day = sum(1 << period for period in periods_of(day))
-        self._rows = cache(self._find_rows)
-        self._names = cache(self._find_names)
+        self._held: dict[str, list[_Held]] = {}
+        self._known: dict[str, dict[str, int]] = {}
         self._suggestions: dict[tuple[str, str], str] = {}
 
     def tables(self) -> Iterator[Problem]:
@@ -83,8 +83,9 @@ class _Check:
                 cause = f"the case has no rows of {' or '.join(either)}"
                 self._unread.update(either, ["nodes"] if "buses" in either else [])
                 yield Problem(f"{either[0]}.csv", None, None, cause)
+        allowed = {EVERY_PERIOD, *periods_of(self._day)}
         for table, by_period in self._case.tables.items():
-            for period in by_period.keys() - {EVERY_PERIOD, *periods_of(self._day)}:
+            for period in by_period.keys() - allowed:
                 yield Problem(table, None, "period", no_such_period(period, self._day))
 
     def cells(self) -> Iterator[Problem]:
@@ -161,13 +162,23 @@ class _Check:
     def _branch_names(self) -> set[str]:
         return {name.casefold() for name in self._names("branches")}
 
+    def _rows(self, table: str) -> list[_Held]:
+        if table not in self._held:
+            self._held[table] = self._find_rows(table) if table in self._case.tables else []
+        return self._held[table]
+
+    def _names(self, table: str) -> dict[str, int]:
+        if table not in self._known:
+            self._known[table] = self._find_names(table)
+        return self._known[table]
+
     def _find_rows(self, table: str) -> list[_Held]:
-        by_period = self._case.tables.get(table, {})
+        by_period = self._case.tables[table]
         beneath = by_period.get(EVERY_PERIOD, {})
         left = dict.fromkeys(beneath, self._all_day)
         particular = []
-        for period in periods_of(self._day):
-            for key, row in by_period.get(period, {}).items():
+        for period in filter(periods_of(self._day).__contains__, by_period):
+            for key, row in by_period[period].items():
                 if key in beneath:
                     left[key] &= ~(1 << period)
                     row = {**beneath[key], **row}
@@ -218,12 +229,7 @@ class _Check:
         if origin is None:
             when = f" in period {period}" if period else ""
             return Problem(f"{held.table} ({_label(held)}{when})", None, column, cause)
-        file, _, row = origin.rpartition(", row ")
-        return (
-            Problem(file, int(row), column, cause)
-            if row.isdigit()
-            else Problem(origin, None, column, cause)
-        )
+        return Problem(*origin, column, cause)
 
 
 def _also_required(table: str, row: Row) -> tuple[str, ...]:

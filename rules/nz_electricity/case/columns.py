@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
+from rules.market_files.prices import ISLAND
 from rules.nz_electricity.case.tables import KEYS
 from workflow import tables
 from workflow.errors import BadInput
@@ -50,7 +51,7 @@ _SENSES = choice("<=", ">=", "=")
 _SIGNED = _Figure(-_LARGEST, _LARGEST)
 _NOT_NEGATIVE = _Figure(0, _LARGEST)
 _TRANCHE = _Figure(0, _LARGEST, whole=True)
-_ISLAND = choice("NI", "SI", north_island="NI", south_island="SI")
+_ISLAND = ISLAND.parser
 _CLASS = choice("FIR", "SIR")
 _TYPE = choice("PLSR", "TWDR", "ILR")
 _QUALITY = choice("actual", "backup", "check", "initial_estimate", "final_estimate")

@@ -1,6 +1,6 @@
 """A case being put together row by row, with the problems met so far."""
 
-from rules.nz_electricity.case.tables import Case, Key, Row, Spellings, key_of
+from rules.nz_electricity.case.tables import Case, Key, Origin, Row, Spellings, key_of
 from workflow.calendars import TradingDay
 from workflow.tables import BadTable, Problem, TableRow
 
@@ -27,7 +27,7 @@ class Draft:
         self.unread: set[str] = set()
         """Tables whose files could not be read to the end."""
         self.tables: dict[str, dict[int, dict[Key, Row]]] = {}
-        self._origins: dict[tuple[str, int, Key], str] = {}
+        self._origins: dict[tuple[str, int, Key], Origin] = {}
         self._spellings = Spellings()
 
     def add(self, table: str, period: int, row: TableRow) -> None:
@@ -40,13 +40,15 @@ class Draft:
         rows = self.tables.setdefault(table, {}).setdefault(period, {})
         if (earlier := rows.get(key)) is None:
             rows[key] = cells
-            self._origins[table, period, key] = row.origin
+            self._origins[table, period, key] = (row.file, row.number)
             return
+        file, number = self._origins[table, period, key]
+        where = f"row {number}" if file == row.file else f"{file}, row {number}"
         for column, value in cells.items():
             if earlier.get(column, value) != value:
                 cause = (
                     f"{value} conflicts with {earlier[column]}, given for "
-                    f"{' '.join(filter(None, key))} in {self._origins[table, period, key]}"
+                    f"{' '.join(filter(None, key))} in {where}"
                 )
                 self.problems += row.error(cause, column).problems
         rows[key] = {**cells, **earlier}

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from rules.market_files import MeterDay, Offer, holds_metering, holds_offers, metering_in, offers_in
 from rules.nz_electricity.case.columns import canonical
-from rules.nz_electricity.case.draft import Draft
+from rules.nz_electricity.case.draft import Draft, periods_of
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case, Row, key_of
 from workflow.tables import BadTable, Problem, Sheet, TableRow
 
@@ -25,7 +25,7 @@ def add_published(sheets: Sequence[Sheet], draft: Draft) -> None:
     own = Case({t: {p: dict(rows) for p, rows in by.items()} for t, by in draft.tables.items()})
     offers = _of_the_day(sheets, holds_offers, offers_in, draft, ("offers", "units"))
     meters = _of_the_day(sheets, holds_metering, metering_in, draft, ("metering",))
-    for table, period, row in (*_offer_rows(offers, own), *_metering_rows(meters, draft.problems)):
+    for table, period, row in (*_offer_rows(offers, own), *_metering_rows(meters, own, draft)):
         key, by_period = key_of(table, row.cells), own.tables.get(table, {})
         for given in (by_period.get(at, {}).get(key, {}) for at in (EVERY_PERIOD, period)):
             for column in given.keys() - KEYS[table]:
@@ -87,7 +87,7 @@ def _offer_rows(offers: Sequence[tuple[str, Offer]], own: Case) -> _Found:
             yield "reserve_offers", offer.period, row
 
 
-def _metering_rows(records: Sequence[tuple[str, MeterDay]], problems: list[Problem]) -> _Found:
+def _metering_rows(records: Sequence[tuple[str, MeterDay]], own: Case, draft: Draft) -> _Found:
     by_node: dict[str, dict[tuple[str, bool], tuple[str, MeterDay]]] = defaultdict(dict)
     for file, meter in records:
         first_file, first = by_node[meter.node].setdefault(
@@ -95,17 +95,20 @@ def _metering_rows(records: Sequence[tuple[str, MeterDay]], problems: list[Probl
         )
         if first.mwh != meter.mwh:
             cause = f"{first_file}, row {first.row} has other readings for this meter"
-            problems.append(Problem(file, meter.row, None, cause))
+            draft.problems.append(Problem(file, meter.row, None, cause))
+    own_rows = {period: own.rows("metering", period) for period in periods_of(draft.day)}
     for node, found in by_node.items():
         meters = [meter for _, meter in found.values()]
         file, first = next(iter(found.values()))
-        injects = any(meter.injects for meter in meters)
-        point = "injection" if injects else "exit"
+        point = "injection" if any(meter.injects for meter in meters) else "exit"
         quality = None if all(meter.final for meter in meters) else "initial_estimate"
         yield "metering", EVERY_PERIOD, _row(file, first.row, node=node, point=point)
         # With one of its meters missing, a node has no figure for the period.
         for period in set.intersection(*(set(meter.mwh) for meter in meters)):
-            mwh = sum(m.mwh[period] if m.injects == injects else -m.mwh[period] for m in meters)
+            # Rule 3.3.2.1 counts a reading as into the grid only at an injection point.
+            given = own_rows[period].get((node,), {})
+            inward = given.get("point", point) == "injection"
+            mwh = sum(m.mwh[period] if m.injects == inward else -m.mwh[period] for m in meters)
             row = _row(file, first.row, node=node, point=point, metered_mwh=mwh, quality=quality)
             yield "metering", period, row
 

@@ -15,12 +15,12 @@ from workflow.tables import (
     Problem,
     Sheet,
     has_header,
-    nearest,
     plain_name,
     scan_sheet,
     sheet_of_records,
     sheets_in,
 )
+from workflow.wording import nearest, unknown
 
 _TABLES = {plain_name(table): table for table in KEYS}
 _REMARKS = frozenset({"readme", "notes", "about", "cover", "contents"})
@@ -46,14 +46,20 @@ def case_from_rows(rows: Mapping[str, Sequence[Mapping[str, Any]]], day: Trading
 
 def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -> Draft:
     """All that can be read of a case, with every problem met on the way."""
-    draft, published = Draft(day), []
+    draft, published, unreadable = Draft(day), [], []
     for sheet in sheets_in(path, within):
-        if _is_published(sheet):
+        if not sheet.is_readable:
+            unreadable.append(sheet)
+        elif _is_published(sheet):
             published.append(sheet)
         else:
             _add_table(sheet, draft)
     if published:
         add_published(published, draft)
+    # constraints.cvs must not pass for no constraints, while offers.pdf can lie beside offers.csv.
+    for sheet in unreadable:
+        if (table := _named_table(sheet)) and table not in draft.files:
+            _add_table(sheet, draft)
     if not (draft.files or draft.tables or draft.problems):
         raise BadInput(f"{path} holds none of a case's tables, such as offers.csv or demand.csv")
     return draft
@@ -61,7 +67,7 @@ def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -
 
 def _is_published(sheet: Sheet) -> bool:
     """The Authority's files are known by their header, even one that is called offers.csv."""
-    table = _TABLES.get(plain_name(sheet.name))
+    table = _named_table(sheet)
     try:
         is_own = table and has_header(sheet, COLUMNS[table], and_no_other=True)
         return not is_own and is_published(sheet)
@@ -78,15 +84,18 @@ def _add_table(sheet: Sheet, draft: Draft) -> None:
             draft.unread.add(table)
 
 
+def _named_table(sheet: Sheet) -> str | None:
+    return _TABLES.get(plain_name(sheet.name)) or _TABLES.get(plain_name(sheet.other_name))
+
+
 def _table_of(sheet: Sheet, problems: list[Problem]) -> str | None:
     """A misspelt table is reported and then read, to find what else is wrong."""
-    name = plain_name(sheet.name)
-    if name in _TABLES or name in _REMARKS:
-        return _TABLES.get(name)
-    meant = nearest(sheet.name, KEYS, 0.8 if sheet.in_passing else 0.6)
+    if (table := _named_table(sheet)) or plain_name(sheet.name) in _REMARKS:
+        return table
+    name = sheet.other_name if sheet.other_name and sheet.name.startswith("Sheet") else sheet.name
+    meant = nearest(name, KEYS, 0.8 if sheet.in_passing else 0.6)
     if meant or not sheet.in_passing:
-        advice = f"did you mean {meant}?" if meant else f"the tables are {', '.join(KEYS)}"
-        problems.append(Problem(sheet.file, None, None, f"unknown table {sheet.name}; {advice}"))
+        problems.append(Problem(sheet.file, None, None, unknown("table", name, KEYS)))
     return meant
 
 

@@ -25,8 +25,8 @@ class Review:
     warnings: list[str]
     """What is allowed, but will keep a period's prices from being final."""
     rows: dict[str, int]
-    files: dict[str, str]
-    """The file that gave each table."""
+    files: dict[str, list[str]]
+    """Those that gave each table's rows."""
 
 
 def review(path: Path, day: TradingDay | None, revises: Path | None = None) -> Review:
@@ -45,8 +45,15 @@ def review(path: Path, day: TradingDay | None, revises: Path | None = None) -> R
         sorted(dict.fromkeys(found), key=lambda each: (each.file, each.row or 0)),
         [] if found else list(_warnings(case, periods_of(day))),
         {table: sum(map(len, own.tables[table].values())) for table in KEYS if table in own.tables},
-        draft.files,
+        _files(own),
     )
+
+
+def _files(case: Case) -> dict[str, list[str]]:
+    files: dict[str, set[str]] = defaultdict(set)
+    for (table, _, _), (file, _) in case.origins.items():
+        files[table].add(file)
+    return {table: sorted(names) for table, names in files.items()}
 
 
 def _warnings(case: Case, periods: range) -> Iterator[str]:

@@ -14,6 +14,7 @@ from workflow.tables import code
 Key = tuple[str, ...]
 Row = Mapping[str, str]
 Rows = Mapping[Key, Row]
+Origin = tuple[str, int]
 
 EVERY_PERIOD = 0
 
@@ -50,7 +51,10 @@ DEFAULTS: Mapping[str, Row] = {
 
 
 def key_of(table: str, row: Row) -> Key:
-    return tuple([row.get(column, "") for column in KEYS[table]])
+    columns = KEYS[table]
+    if len(columns) == 1:
+        return (row[columns[0]],)
+    return tuple([row.get(column, "") for column in columns])
 
 
 class Spellings:
@@ -82,8 +86,8 @@ class Case:
     """`tables[table][period][key]` is a row, key columns included. Never changed once made."""
 
     tables: Mapping[str, Mapping[int, Rows]]
-    origins: Mapping[tuple[str, int, Key], str] = field(default_factory=dict, compare=False)
-    """Where each row was read ("offers.csv, row 7"), for messages. Not stored."""
+    origins: Mapping[tuple[str, int, Key], Origin] = field(default_factory=dict, compare=False)
+    """The file and row number from which each row was read, for messages. Not stored."""
 
     def rows(self, table: str, period: int) -> Rows:
         """The rows that hold in one period, before defaults."""

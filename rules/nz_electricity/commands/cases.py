@@ -103,7 +103,7 @@ def _day_named(case: Path) -> TradingDay | None:
 
 def _print_sound(found: Review) -> None:
     rows = [
-        (table, f"{count:,}", found.files.get(table, "")) for table, count in found.rows.items()
+        (table, f"{count:,}", ", ".join(found.files[table])) for table, count in found.rows.items()
     ]
     print_table(["Table", "Rows", "From"], rows, right=["Rows"])
     for warning in found.warnings:
