@@ -1,0 +1,167 @@
+"""Choosing what to do next: cut-offs and inbox items in order of time, then opening new days."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from workflow.clock import Clock
+from workflow.engine import Engine, Outcome, Submission
+from workflow.errors import StoreUnavailable
+from workflow.service.alarm import Alarm
+from workflow.service.health import Health, cause_of, traceback_of
+from workflow.service.inbox import Backlog, Inbox, Item
+from workflow.service.logs import log
+from workflow.service.opening import Routine
+from workflow.service.outcomes import log_outcome, set_aside_events
+from workflow.service.plugin_pool import Interrupted, PluginPool
+from workflow.service.subjects import Subjects
+from workflow.settings import Settings
+from workflow.store import Store
+from workflow.store.tables import RECORDS
+
+LONGEST_HOLD_SECONDS = 300
+
+
+class Hold:
+    """Keeps cut-offs back until the inbox is clear up to them, but not if it is stuck."""
+
+    def __init__(self, longest_seconds: float = LONGEST_HOLD_SECONDS) -> None:
+        self._longest_seconds = longest_seconds
+        self._at: datetime | None = None
+        self._since = 0.0
+
+    def has_run_out(self, clear_to: datetime, now: datetime) -> bool:
+        if clear_to != self._at or clear_to >= now:
+            self._at, self._since = clear_to, time.monotonic()
+        return time.monotonic() - self._since > self._longest_seconds
+
+    def restart(self) -> None:
+        self._at = None
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        store: Store,
+        clock: Clock,
+        settings: Settings,
+        *,
+        inbox: Inbox | None,
+        plugins: PluginPool,
+        alarm: Alarm,
+        health: Health,
+        wake_self: Callable[[], None],
+        wake_delivery: Callable[[], None],
+    ) -> None:
+        self._store = store
+        self._clock = clock
+        self._turn_seconds = settings.turn_seconds
+        self._inbox = inbox
+        self._plugins = plugins
+        self._alarm = alarm
+        self._health = health
+        self._wake_delivery = wake_delivery
+        self._subjects = Subjects(Engine(store, clock, plugins.run), health, wake_self)
+        self._routines = [Routine(store, name, clock.now()) for name in settings.rulebooks_to_open]
+        self._hold = Hold()
+
+    def do_next(self) -> bool:
+        """One piece of work. False if there is none for now."""
+        now = self._clock.now()
+        backlog = self._inbox.backlog() if self._inbox else Backlog(now)
+        is_stuck = self._hold.has_run_out(backlog.clear_to, now)
+        self._note_hold(is_stuck)
+        until = now if is_stuck else min(now, backlog.clear_to)
+        try:
+            if self._decide_next(until, now):
+                return True
+        except StoreUnavailable:
+            self._hold.restart()  # Nor could the inbox be cleared meanwhile.
+            raise
+        # An opening is stamped now, so it comes after the items, which were received earlier.
+        if (is_stuck or not backlog.waiting) and self._open_next(until):
+            return True
+        if self._inbox and backlog.next_item:
+            self._take(self._inbox, backlog.next_item)
+            return True
+        return False
+
+    def finish(self, seconds: float) -> None:
+        """Let decisions that are under way end."""
+        self._subjects.wait_for_all(seconds)
+        with suppress(StoreUnavailable):
+            self._subjects.collect(self._report)
+
+    def _note_hold(self, is_stuck: bool) -> None:
+        if is_stuck:
+            self._health.fail("inbox backlog", "it is stuck, so cut-offs no longer wait for it")
+        else:
+            self._health.recover("inbox backlog")
+
+    def _decide_next(self, until: datetime, now: datetime) -> bool:
+        self._subjects.collect(self._report)
+        wakes = self._subjects.wakes()
+        if later := next((wake.at for wake in wakes if wake.at > now), None):
+            self._alarm.set(later)
+        if not wakes or wakes[0].at > until:
+            return False
+        self._subjects.decide(wakes[0], self._turn_seconds)
+        self._subjects.collect(self._report)
+        return True
+
+    def _open_next(self, until: datetime) -> bool:
+        for routine in self._routines:
+            with self._health.watching(f"opening {routine.rulebook}"):
+                if opening := routine.next_opening(until):
+                    self._report(self._submit([opening]))
+                    return True
+        return False
+
+    def _take(self, inbox: Inbox, item: Item) -> None:
+        if self._is_on_record(item):
+            inbox.finish(item.path, note="it was already on record")
+            return
+        try:
+            outcome = self._submit(item.submissions, item.at)
+        except (StoreUnavailable, SQLAlchemyError):
+            raise
+        except Exception as error:
+            inbox.finish(item.path, cause_of(error), **traceback_of(error))
+            return
+        inbox.finish(item.path, **({"note": "; ".join(outcome.repeats)} if outcome.repeats else {}))
+        self._report(outcome)
+
+    def _is_on_record(self, item: Item) -> bool:
+        """One key shows it. An event that said nothing new left none, and might be new by now."""
+        return bool(
+            self._store.records(
+                RECORDS.c.rulebook == item.submissions[0].intake.rulebook.name,
+                RECORDS.c.subject.in_({each.intake.subject for each in item.submissions}),
+                RECORDS.c.key.in_([each.key for each in item.submissions]),
+            )
+        )
+
+    def _submit(self, submissions: Sequence[Submission], at: datetime | None = None) -> Outcome:
+        """Decide them within one turn if that can be done, or else only record them."""
+        run = partial(self._plugins.run, interrupt_at=time.monotonic() + self._turn_seconds)
+        engine = Engine(self._store, self._clock, run)
+        subjects = {(each.intake.rulebook.name, each.intake.subject) for each in submissions}
+        if not any(map(self._subjects.is_held_up, subjects)):
+            with suppress(Interrupted):
+                return engine.submit(submissions, received=at)
+        return engine.submit(submissions, decides=False, received=at)
+
+    def _report(self, outcome: Outcome) -> None:
+        log_outcome(outcome)
+        if any(record.type == "notice" for record in outcome.records):
+            self._wake_delivery()
+        for event, reason in set_aside_events(self._store, outcome):
+            where = {"rulebook": event.rulebook, "subject": event.subject}
+            log(logging.WARNING, "event set aside", **where, record=event.id, reason=reason)
+            if self._inbox:
+                self._inbox.refuse_taken(event.key, reason)
