@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from workflow.audit.faults import Fault, shown
 from workflow.rulebook.notices import StoredNotice
 from workflow.store.bodies import DecisionBody, EventBody, FailureBody, StoreBody
-from workflow.store.records import Record, _spaced, optional_micros, to_micros
+from workflow.store.records import Record, spaced, optional_micros, to_micros
 
 _Columns = dict[str, Any]
 
@@ -63,8 +63,8 @@ def _notice(record: Record, before: Record) -> _Columns:
         "due": optional_micros(body.due),
         "kind": body.kind,
         "rule": body.rule,
-        "periods": _spaced(body.periods),
-        "parties": _spaced([body.sender, *body.to]),
+        "periods": spaced(body.periods),
+        "parties": spaced([body.sender, *body.to]),
         "digests": body.tables_digest or "",
     }
 

@@ -92,8 +92,8 @@ class Entry:
             optional_micros(self.due),
             self.kind,
             self.rule,
-            _spaced(self.periods),
-            _spaced(self.parties),
+            spaced(self.periods),
+            spaced(self.parties),
             self.key,
             " ".join(sorted(set(self.digests))),
             self.body.model_dump_json(),
@@ -103,6 +103,6 @@ class Entry:
         return Record(*columns, hash_of(columns))
 
 
-def _spaced(items: Iterable[object]) -> str:
+def spaced(items: Iterable[object]) -> str:
     joined = " ".join("_".join(str(item).split()) for item in items)
     return f" {joined} " if joined else ""
