@@ -1,0 +1,85 @@
+"""Who may ask: the names that the console answers to, and its access token."""
+
+import base64
+import hashlib
+import hmac
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address, IPv6Address, ip_address
+
+from workflow.errors import BadInput
+
+TOKEN_VARIABLE = "PRICECLOCK_WEB_TOKEN"
+_TOKEN = re.compile(r"[!-~]{16,}")
+_NAME = re.compile(r"[\w.-]+", re.ASCII)
+_HOST_HEADER = re.compile(r"(?:\[(?P<v6>[0-9a-f:.]+)\]|(?P<name>[\w.-]+))(?::\d{1,5})?", re.ASCII)
+
+
+def _address(host: str) -> IPv4Address | IPv6Address | None:
+    with suppress(ValueError):
+        return ip_address(host)
+    return None
+
+
+def is_loopback(host: str) -> bool:
+    """By its spelling alone: what a name resolves to can change.
+
+    >>> [is_loopback(host) for host in ("localhost", "::1", "0.0.0.0", "localhost.example")]
+    [True, True, False, False]
+    """
+    address = _address(host)
+    return address.is_loopback if address else host.lower() == "localhost"
+
+
+@dataclass(frozen=True)
+class Access:
+    """Raises `BadInput` if it would open the console beyond this machine with no token."""
+
+    host: str = "127.0.0.1"
+    """The address to listen on."""
+    names: tuple[str, ...] = ()
+    """Further names under which it is reached, as through a proxy."""
+    token: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in (self.host, *self.names):
+            if not (_address(name) or _NAME.fullmatch(name)):
+                raise BadInput(f"{name!r} is not a host name or address: give no scheme or port")
+            if self.token is None and not is_loopback(name):
+                raise BadInput(
+                    f"{name} is not a loopback address, so others could read the trail: "
+                    f"set an access token in {TOKEN_VARIABLE} first"
+                )
+        if self.token is not None and not _TOKEN.fullmatch(self.token):
+            raise BadInput(f"{TOKEN_VARIABLE} needs 16 or more ASCII characters, with no spaces")
+
+    def answers_to(self, host_header: str) -> bool:
+        """Refusing other names stops a web page that has pointed its own name at this machine."""
+        if not (found := _HOST_HEADER.fullmatch(host_header.lower())):
+            return False
+        name = found["v6"] or found["name"]
+        if is_loopback(name) or name in (each.lower() for each in (self.host, *self.names)):
+            return True
+        listening = _address(self.host)
+        return listening is not None and listening.is_unspecified and _address(name) is not None
+
+    def admits(self, authorization: str) -> bool:
+        """Takes the token as a bearer's, or as the password of Basic authentication."""
+        if self.token is None:
+            return True
+        # Digests are compared, so that the time taken does not tell the token's length either.
+        given, wanted = (
+            hashlib.sha256(each).digest() for each in (_secret(authorization), self.token.encode())
+        )
+        return hmac.compare_digest(given, wanted)
+
+
+def _secret(authorization: str) -> bytes:
+    scheme, _, credentials = authorization.partition(" ")
+    if scheme.lower() == "bearer":
+        return credentials.strip().encode()
+    if scheme.lower() == "basic":
+        with suppress(ValueError):
+            return base64.b64decode(credentials.strip(), validate=True).partition(b":")[2]
+    return b""

@@ -1,0 +1,57 @@
+"""Provisional against final prices, along the periods of a day or along the nodes of a grid."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from workflow.audit.comparison import PricePair
+from workflow.web.charts.scales import PriceScale, Tick
+
+_MOST_LABELS = 8
+
+
+class Slot(NamedTuple):
+    """One pair's column of the chart, with the height of each of its prices."""
+
+    pair: PricePair
+    left: float
+    middle: float
+    provisional: float | None
+    final: float | None
+
+
+class PriceChart:
+    def __init__(self, pairs: Sequence[PricePair], labels: Sequence[str]) -> None:
+        self.scale = PriceScale(
+            float(price)
+            for pair in pairs
+            for price in (pair.provisional, pair.final)
+            if price is not None
+        )
+        self.width = round(100 / len(pairs), 4)
+        self.slots = [
+            Slot(
+                pair,
+                round(number * self.width, 2),
+                round((number + 0.5) * self.width, 2),
+                self._height(pair.provisional),
+                self._height(pair.final),
+            )
+            for number, pair in enumerate(pairs)
+        ]
+        every = math.ceil(len(pairs) / _MOST_LABELS)
+        ticks = [Tick(slot.middle, text) for slot, text in zip(self.slots, labels, strict=True)]
+        self.ticks = ticks[every // 2 :: every]
+
+    def _height(self, price: str | None) -> float | None:
+        return None if price is None else self.scale.place(float(price))
+
+    def steps(self, series: str) -> str:
+        """An SVG path that holds each price across its period, and breaks where there is none."""
+        path, is_drawing = [], False
+        for slot in self.slots:
+            if (height := getattr(slot, series)) is not None:
+                path.append(f"V{height}" if is_drawing else f"M{slot.left} {height}")
+                path.append(f"H{round(slot.left + self.width, 2)}")
+            is_drawing = height is not None
+        return "".join(path)

@@ -1,0 +1,7 @@
+"""What a request can get wrong, beyond `BadInput`."""
+
+from workflow.errors import BadInput
+
+
+class NotFound(BadInput):
+    """The address is well formed, but the store has no such thing."""

@@ -1,0 +1,103 @@
+"""All that a subject has published as provisional or as final, for charts and tables."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+
+from workflow.audit.comparison import PricePair, compare_prices
+from workflow.audit.search import read_notice
+from workflow.store import Store
+from workflow.store.records import Record
+from workflow.web.errors import NotFound
+
+
+def largest_first(changes: Iterable[PricePair]) -> list[PricePair]:
+    return sorted(changes, key=lambda pair: -abs(pair.difference or 0))
+
+
+class SubjectPrices:
+    """Unlike a `Comparison`, it keeps the prices that have only been provisional, or only final."""
+
+    def __init__(self, store: Store, records: Sequence[Record]) -> None:
+        notices = (read_notice(store, each) for each in records if each.type == "notice")
+        by_id = {record.id: record for record in records}
+        self.notices = [
+            read_notice(store, by_id[each.id], with_tables=True) if each.price_status else each
+            for each in notices
+        ]
+        self._provisional, self._final = self._table("provisional"), self._table("final")
+        self.periods = sorted(self._provisional.keys() | self._final.keys())
+        self.nodes = sorted(set[str]().union(*self._provisional.values(), *self._final.values()))
+
+    def _table(self, status: str) -> dict[int, dict[str, str]]:
+        table: dict[int, dict[str, str]] = {}
+        for notice in self.notices:
+            if notice.price_status == status:
+                prices = {**notice.details, **notice.tables}.get("prices") or {}
+                for period, by_node in prices.items():
+                    table.setdefault(int(period), {}).update(by_node)
+        return table
+
+    def pair(self, period: int, node: str) -> PricePair:
+        provisional, final = self._provisional.get(period, {}), self._final.get(period, {})
+        return PricePair("prices", period, node, provisional.get(node), final.get(node))
+
+    def pairs(self, period: int | None = None, node: str | None = None) -> list[PricePair]:
+        """The prices at nodes, by period and then by node."""
+        periods = self.periods if period is None else [period]
+        nodes = self.nodes if node is None else [node]
+        pairs = (self.pair(each, name) for each in periods for name in nodes)
+        return [pair for pair in pairs if pair.provisional or pair.final]
+
+    @cached_property
+    def changes(self) -> list[PricePair]:
+        """The prices at nodes that changed, the largest change first."""
+        differing = (
+            self.pair(period, node)
+            for period in self.periods
+            if (before := self._provisional.get(period))
+            for node, price in self._final.get(period, {}).items()
+            if before.get(node, price) != price
+        )
+        return largest_first(pair for pair in differing if pair.has_changed)
+
+    @cached_property
+    def others(self) -> list[PricePair]:
+        """The reserve prices and figures that were both provisional and final."""
+        without_nodes = [
+            each.model_copy(update={"tables": {**each.tables, "prices": None}})
+            for each in self.notices
+        ]
+        comparison = compare_prices(without_nodes)
+        return comparison.pairs if comparison else []
+
+    def focus(self, period: int | None, node: str | None) -> PricePair | None:
+        """The price to chart around. What is not given is that of the largest change or price."""
+        self.require(period, node)
+        changes = (
+            pair
+            for pair in self.changes
+            if period in (None, pair.period) and node in (None, pair.point)
+        )
+        if changed := next(changes, None):
+            return changed
+        if period and node:
+            return self.pair(period, node)
+        published = {**self._provisional, **self._final}
+        places = (
+            (abs(float(price)), each, name)
+            for each, by_node in published.items()
+            for name, price in by_node.items()
+            if period in (None, each) and node in (None, name)
+        )
+        highest = max(places, key=lambda place: place[0], default=None)
+        return self.pair(*highest[1:]) if highest else None
+
+    def require(self, period: int | None, node: str | None) -> None:
+        if period and period not in self.periods:
+            raise NotFound(f"period {period} has no prices")
+        if node and node not in self.nodes:
+            close = get_close_matches(node.upper(), self.nodes, n=1)
+            raise NotFound(
+                f"no node is called {node!r}" + (f"; did you mean {close[0]}?" if close else "")
+            )

@@ -1,0 +1,55 @@
+"""Filling the templates. Everything that they print is escaped."""
+
+from contextlib import suppress
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.responses import HTMLResponse
+
+from workflow import wording
+from workflow.audit.time_range import zone_of
+from workflow.errors import StoreUnavailable
+from workflow.rulebook import RULEBOOKS
+from workflow.web import formats
+from workflow.web.charts.strips import cells, colour_of
+from workflow.web.links import link
+from workflow.web.site import Site
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("workflow.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters.update(words=wording.words, label=formats.label, capital=formats.capital)
+_TEMPLATES.globals.update(
+    amount=formats.amount,
+    between=formats.between,
+    book=RULEBOOKS.__getitem__,
+    cells=cells,
+    colour_of=colour_of,
+    counted=wording.counted,
+    iso_time=wording.iso_time,
+    link=link,
+    local_time=wording.local_time,
+    spans=wording.spans,
+    zone_of=zone_of,
+)
+
+
+def compile_templates() -> None:
+    """Ahead of the first request, which would otherwise wait for it."""
+    for name in _TEMPLATES.list_templates():
+        _TEMPLATES.get_template(name)
+
+
+def render(site: Site, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
+    identity = None
+    with suppress(StoreUnavailable, ValueError):  # The page that says so must still be shown.
+        identity = site.store.identity()
+    page = _TEMPLATES.get_template(template).render(
+        mode=identity and identity.mode, chain_state=site.watch.latest.state, **context
+    )
+    return HTMLResponse(page, status_code)
