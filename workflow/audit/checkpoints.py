@@ -86,14 +86,14 @@ def read_checkpoints(paths: Iterable[Path]) -> list[Checkpoint]:
         if not files:
             raise BadInput(f"{path} holds no file named {_FILE_PATTERN}")
         for file in files:
-            with file.open("rb") as opened, about(f"{file} is not a checkpoint"):
-                checkpoints.append(
-                    Checkpoint.model_validate_json(_text(opened.read(LONGEST_CHECKPOINT)))
-                )
+            with about(f"{file} is not a checkpoint"):
+                checkpoints.append(Checkpoint.model_validate_json(read_small_text(file)))
     return checkpoints
 
 
-def _text(saved: bytes) -> str:
-    """A checkpoint may have been through an email and an editor."""
+def read_small_text(path: Path) -> str:
+    """A checkpoint or a key, which may have been through an email and an editor."""
+    with path.open("rb") as file:
+        saved = file.read(LONGEST_CHECKPOINT)
     is_wide = saved.startswith((b"\xff\xfe", b"\xfe\xff"))
     return saved.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")

@@ -36,8 +36,8 @@ class Input(NamedTuple):
     digest: str
     origin: str
     """Where it came from, as a phrase."""
-    record_id: int | None
-    """The record that first holds it, unless that is another subject's."""
+    record_id: int
+    """The first record, of this subject or a shared event, that names it."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +131,7 @@ def _gather(store: Store, record: Record) -> Dossier:
     decided = [each for each in earlier if each.type == "decision"]
     decisions = [DecisionBody.model_validate_json(each.body) for each in decided]
     shared = position.shared[: notice.basis.shared_events]
+    inputs = [_input(digest, [*earlier, *shared]) for digest in notice.basis.inputs]
     read = (store.record(each) for each in notice.basis.notices)
     return Dossier(
         notice,
@@ -138,7 +139,7 @@ def _gather(store: Store, record: Record) -> Dossier:
         decided[-1].id,
         decisions[-1],
         _events(earlier, shared, decisions),
-        [_input(digest, [*earlier, *shared]) for digest in notice.basis.inputs],
+        sorted(inputs, key=lambda each: each.record_id),
         [read_notice(store, each) for each in read if each],
         _comparison(store, notice, position.records),
     )
@@ -170,9 +171,7 @@ def _input(digest: str, records: Sequence[Record]) -> Input:
     holders = [each for each in records if digest in each.digests]
     if event := next((each for each in holders if each.type == "event"), None):
         return Input(digest, f"given with the {words(event.kind)} event", event.id)
-    if holders:
-        return Input(digest, "a result or another subject's state, first used", holders[0].id)
-    return Input(digest, "not on this subject's record", None)
+    return Input(digest, "an earlier result", holders[0].id)
 
 
 def _comparison(

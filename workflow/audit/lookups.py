@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from workflow.audit.faults import Fault, shown
 from workflow.rulebook.notices import StoredNotice
 from workflow.store.bodies import DecisionBody, EventBody, FailureBody, StoreBody
-from workflow.store.records import Record, spaced, optional_micros, to_micros
+from workflow.store.records import Record, optional_micros, spaced, to_micros
 
 _Columns = dict[str, Any]
 

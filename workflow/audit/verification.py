@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from workflow.audit.chain import ChainWalk
@@ -15,7 +16,10 @@ from workflow.store import Store
 from workflow.wording import counted
 
 if TYPE_CHECKING:
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import (
+        Ed25519PrivateKey,
+        Ed25519PublicKey,
+    )
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,14 @@ class Verification:
         if not self.records:
             return "The trail is empty."
         return f"The trail is intact: {counted(self.records, 'record')}, with their contents."
+
+    def checkpoint(self, key: "Ed25519PrivateKey", now: datetime) -> Checkpoint:
+        """Sign for what was verified. A trail with a fault is never signed for."""
+        if self.fault:
+            raise self.fault
+        if self.store_id is None or self.head is None:
+            raise BadInput("the trail is empty, so there is nothing to sign")
+        return Checkpoint.signed(self.store_id, self.records, self.head, now, key)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -1,0 +1,163 @@
+"""One notice and all that lies behind it, drawn for the terminal."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import Any
+
+from workflow.audit.comparison import Comparison, leaves
+from workflow.audit.dossier import Dossier
+from workflow.console.output import print_table, say, styled
+from workflow.wording import counted, listed, local_time, spans, words
+
+_MOST_ROWS = 24
+_MOST_POINTS = 10
+_DIGEST_SHOWN = 16
+
+
+def print_dossier(dossier: Dossier, *, whole: bool) -> None:
+    """Long tables are cut short unless `whole`."""
+    notice, most = dossier.notice, None if whole else _MOST_ROWS
+    say(f"Notice {notice.id}: {notice.title}", "bold")
+    say(f"{notice.text}\n")
+    for label, value, style in _facts(dossier):
+        say(f"{label:<10} {value}", style)
+    say()
+    for name, table in notice.tables.items():
+        _print_price_table(name, table, most)
+    details = [(" ".join(path), _plain(value)) for path, value in leaves(notice.details)]
+    _print_rows("Details", ["Item", "Value"], [row for row in details if row[1]], most)
+    if dossier.comparison:
+        _print_comparison(dossier.comparison, most)
+    _print_grounds(dossier, most)
+
+
+def _facts(dossier: Dossier) -> Iterator[tuple[str, str, str]]:
+    notice, zone = dossier.notice, dossier.zone
+    yield "Subject", f"{notice.subject} ({notice.rulebook})", ""
+    if notice.periods:
+        yield "Periods", spans(notice.periods), ""
+    yield "Rule", notice.rule, ""
+    yield "From", words(notice.sender), ""
+    yield "To", listed(map(words, notice.to)), ""
+    yield "Published", local_time(notice.at, zone), ""
+    if notice.due is None:
+        yield "Due", "no rule sets a time", ""
+    elif notice.late:
+        lateness = _duration(notice.at - notice.due)
+        yield "Due", f"{local_time(notice.due, zone)}, so it was LATE by {lateness}", "bold red"
+    else:
+        yield "Due", f"{local_time(notice.due, zone)}, so it was in time", ""
+    yield "Hash", dossier.hash, ""
+
+
+def _duration(span: timedelta) -> str:
+    """
+    >>> _duration(timedelta(hours=26, seconds=5)), _duration(timedelta(milliseconds=3))
+    ('1 day, 2 hours and 5 seconds', 'less than a second')
+    """
+    minutes, seconds = divmod(span.seconds, 60)
+    parts = {"day": span.days, "hour": minutes // 60, "minute": minutes % 60, "second": seconds}
+    return listed(counted(n, unit) for unit, n in parts.items() if n) or "less than a second"
+
+
+def _print_price_table(name: str, table: Any, most: int | None) -> None:
+    title = words(name).capitalize()
+    if not isinstance(table, Mapping):
+        _print_rows(title, ["Item"], [[_plain(each)] for each in table or ()], most)
+        return
+    if not all(key.isdigit() for key in table):
+        rows = [(" ".join(path), _plain(value)) for path, value in leaves(table)]
+        _print_rows(title, ["Item", "Value"], rows, most)
+        return
+    by_period = {
+        period: {" ".join(path): _plain(value) for path, value in leaves(own)}
+        for period, own in table.items()
+    }
+    points = list({point: None for own in by_period.values() for point in own})
+    if len(points) > _MOST_POINTS:
+        cells = [(period, *each) for period, own in by_period.items() for each in own.items()]
+        _print_rows(title, ["Period", "Point", "Price"], cells, most, ["Period", "Price"])
+    else:
+        grid = [[key, *(own.get(each, "") for each in points)] for key, own in by_period.items()]
+        _print_rows(title, ["Period", *points], grid, most, ["Period", *points])
+
+
+def _print_comparison(comparison: Comparison, most: int | None) -> None:
+    changes = comparison.changes
+    before, after = (
+        listed(f"#{each}" for each in ids) for ids in (comparison.provisional, comparison.final)
+    )
+    title = (
+        f"From provisional ({before}) to final ({after}): "
+        f"{len(changes):,} of {counted(len(comparison.pairs), 'value')} changed"
+    )
+    if not changes:
+        say(f"{title}\n", "bold")
+    elif most and len(changes) > most:
+        title += ", largest first"
+        changes.sort(key=lambda pair: -abs(pair.difference or 0))
+    rows = [
+        (
+            pair.period or "",
+            pair.point + " reserve" * (pair.table == "reserve_prices"),
+            pair.provisional or "none",
+            pair.final or "none",
+            "" if pair.difference is None else f"{pair.difference:+}",
+        )
+        for pair in changes
+    ]
+    numbers = ["Provisional", "Final", "Change"]
+    _print_rows(title, ["Period", "Of", *numbers], rows, most, ["Period", *numbers])
+
+
+def _print_grounds(dossier: Dossier, most: int | None) -> None:
+    basis, zone = dossier.notice.basis, dossier.zone
+    say(f"Why (decision #{dossier.decision_id})", "bold")
+    say(" ".join([dossier.cause, *dossier.decision.remarks]) + "\n")
+    events = [
+        (
+            f"#{event.id}",
+            local_time(event.at, zone),
+            styled(event.body.description, "bold" * event.is_cause)
+            + styled(f" Set aside: {event.set_aside}" if event.set_aside else "", "yellow"),
+        )
+        for event in dossier.events
+    ]
+    _print_rows("Events", ["Record", "Received", "What"], events, None)
+    shown = most and _DIGEST_SHOWN
+    inputs = [(f"#{each.record_id}", each.origin, each.digest[:shown]) for each in dossier.inputs]
+    _print_rows("Inputs", ["Record", "What", "Digest"], inputs, most)
+    read = [(f"#{each.id}", each.subject, each.title) for each in dossier.notices_read]
+    _print_rows("Other notices read", ["Record", "Subject", "Title"], read, most)
+    _print_rows("Plug-ins", ["Name", "Version"], list(basis.plugins.items()), None)
+    parameters = [
+        (each.name, each.on, _plain(each.value) or "none", "ASSUMED: " * each.assumed + each.source)
+        for each in basis.parameters
+    ]
+    _print_rows("Parameters", ["Name", "On", "Value", "Source"], parameters, None)
+
+
+def _print_rows(
+    title: str,
+    headers: list[str],
+    rows: Sequence[Sequence[object]],
+    most: int | None,
+    right: Sequence[str] = (),
+) -> None:
+    if most and len(rows) > most:
+        title += f" ({most} of {len(rows):,} rows; --all shows the rest)"
+    if rows:
+        print_table(headers, rows[:most], title, right, unbroken=["Record", "Name", "On"])
+
+
+def _plain(value: object) -> str:
+    """
+    >>> _plain({"bus": "500", "days": ["a", "b"], "on": True})
+    'bus 500; days a, b; on true'
+    """
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key} {_plain(inner)}" for key, inner in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    return value if isinstance(value, str) else "" if value is None else json.dumps(value)

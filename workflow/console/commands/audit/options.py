@@ -1,0 +1,14 @@
+"""Options that several audit commands share."""
+
+from typing import Annotated
+
+import typer
+
+_TIME = "date or time. Without an offset, it is each market's local time."
+
+Rulebook = Annotated[str | None, typer.Option("--rulebook", help="Only this rulebook.")]
+Subject = Annotated[
+    str | None, typer.Option("--subject", help="Only this trading day, contingency or review.")
+]
+Since = Annotated[str | None, typer.Option("--since", help=f"From this {_TIME}")]
+Until = Annotated[str | None, typer.Option("--until", help=f"Up to and including this {_TIME}")]

@@ -1,0 +1,91 @@
+"""`priceclock audit recompute`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from workflow.console.app import CHECK_FAILED
+from workflow.console.commands.audit.options import Rulebook, Since, Subject, Until
+from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.output import print_json, progress, say
+from workflow.errors import BadInput
+from workflow.wording import counted
+
+if TYPE_CHECKING:
+    from workflow.audit.recomputing import Recomputation
+
+_DIFFERENCES_ON_SCREEN = 50
+
+
+def recompute(
+    notice_id: Annotated[
+        int | None,
+        typer.Argument(metavar="[ID]", help="Only this notice, and the decisions that led to it."),
+    ] = None,
+    rulebook: Rulebook = None,
+    subject: Subject = None,
+    since: Since = None,
+    until: Until = None,
+    jobs: Annotated[int, typer.Option(min=1, help="How many processes share the subjects.")] = 1,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Make each decision and price again from what is stored.
+
+    Exits 1 if anything differs, or if a plug-in's version has changed. A subject with a decision
+    in the time range is recomputed whole.
+    """
+    from workflow.audit.dossier import notice_record
+    from workflow.audit.recomputing import Recomputation, recompute_subject
+    from workflow.audit.recomputing_many import decided_subjects, recompute_subjects
+    from workflow.audit.search import NoticeFilter
+    from workflow.store import Store
+
+    wanted = NoticeFilter.from_text(rulebook=rulebook, subject=subject, since=since, until=until)
+    is_narrowed = wanted != NoticeFilter()
+    if notice_id is not None and is_narrowed:
+        raise BadInput("give a notice's id or filters, not both")
+    with Store(db, read_only=True) as store:
+        if notice_id is not None:
+            record = notice_record(store, notice_id)
+            with progress("Recomputing"):
+                found = recompute_subject(store, record.rulebook, record.subject, record.id)
+        else:
+            subjects, found = decided_subjects(store, wanted), Recomputation()
+            if is_narrowed and not subjects:
+                raise BadInput("no decision matches, so nothing was recomputed")
+            with progress("Recomputing", len(subjects)) as advance:
+                for each in recompute_subjects(store, subjects, jobs):
+                    found.add(each)
+                    advance()
+    if as_json:
+        print_json(found.to_json())
+    else:
+        _print(found)
+    if not found.ok:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _print(found: "Recomputation") -> None:
+    for each in found.differences[:_DIFFERENCES_ON_SCREEN]:
+        say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", "red")
+        for example in each.examples:
+            say(f"  {example}")
+    if found.differences[_DIFFERENCES_ON_SCREEN:]:
+        say(f"Those are the first {_DIFFERENCES_ON_SCREEN}. --json gives them all.")
+    for change, decisions in found.version_changes.items():
+        today = f"version {change.installed} is" if change.installed else "it is not"
+        say(
+            f"The plug-in {change.plugin} has changed: {counted(decisions, 'decision')} used "
+            f"version {change.recorded}, and {today} installed.",
+            "yellow",
+        )
+    outcome = (
+        counted(len(found.differences), "difference") if found.differences else "no difference"
+    )
+    say(
+        f"{'' if found.ok else 'FAILED: '}Recomputed {counted(found.decisions, 'decision')} and "
+        f"{counted(found.notices, 'notice')} of {counted(found.subjects, 'subject')}, with "
+        f"{counted(found.plugin_calls, 'plug-in call')}: {outcome}.",
+        "green" if found.ok else "bold red",
+    )
