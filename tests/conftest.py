@@ -8,7 +8,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import cli
+from tests.support.desk import Desk
 from tests.support.postgres import PostgresServer, find_binaries
+from workflow.store import Store
 
 ROOT = Path(__file__).parent.parent
 
@@ -62,6 +64,12 @@ def _demo_original(tmp_path_factory):
 def demo_db(_demo_original, tmp_path):
     """A copy of the demo's store that a test may change."""
     return Path(shutil.copy(_demo_original, tmp_path / "demo.db"))
+
+
+@pytest.fixture
+def desk():
+    with Store() as store:
+        yield Desk(store)
 
 
 class Ran(NamedTuple):
