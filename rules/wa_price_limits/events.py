@@ -1,0 +1,214 @@
+"""What the market operator does or is told."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, model_validator
+
+from rules.wa_price_limits.market import AUTHORITY, OPERATOR, ZONE, month_start
+from rules.wa_price_limits.pricing.limits import Coefficients
+from rules.wa_price_limits.pricing.quantities import FuelCost, LossFactor, PerMegawattHour
+from rules.wa_price_limits.pricing.report import Candidates, Report, Stated, Words
+from workflow.calendars import parse_instant
+from workflow.errors import BadInput
+from workflow.rulebook import Event, Intake
+from workflow.validation import about
+from workflow.wording import listed, local_time, words
+
+Test = Literal["method", "consultation"]
+
+
+class _OperatorEvent(Event):
+    def party(self) -> str:
+        return OPERATOR
+
+
+class _AuthorityEvent(Event):
+    def party(self) -> str:
+        return AUTHORITY
+
+
+class _SomeInputs(_OperatorEvent):
+    """Any of a report's fields."""
+
+    loss_factor: LossFactor | None = None
+    gas: Candidates | None = None
+    distillate: Candidates | None = None
+    coefficients: Coefficients | None = None
+    stated: Stated | None = None
+
+    def given(self) -> dict[str, Any]:
+        fields = {name: getattr(self, name) for name in Report.model_fields}
+        return {name: value for name, value in fields.items() if value is not None}
+
+
+class DraftReport(_SomeInputs):
+    """Clause 6.20.9. Its inputs are given in full or not at all."""
+
+    name = "draft_report"
+
+    advertisement: Words | None = None
+    """Where and when it is advertised."""
+
+    @classmethod
+    def prepare(cls, fields: dict[str, Any], intake: Intake) -> dict[str, Any]:
+        cls.model_validate(fields).report()
+        return fields
+
+    def report(self) -> Report | None:
+        return Report(**self.given()) if self.given() else None
+
+    def describe(self) -> str:
+        advertised = f" Advertised: {self.advertisement}." if self.advertisement else ""
+        return f"The market operator published its draft report.{advertised}"
+
+
+class NoChange(_OperatorEvent):
+    """Clauses 6.20.6 and 6.20.7: the review is owed, but new values are not."""
+
+    name = "no_change"
+
+    reasons: Words
+
+    def describe(self) -> str:
+        return f"The market operator reviewed the limits and proposed no change: {self.reasons}"
+
+
+class Submission(Event):
+    """Clause 6.20.9."""
+
+    name = "submission"
+
+    by: Words
+    text: Words
+
+    def party(self) -> str:
+        return self.by
+
+    def describe(self) -> str:
+        return f"{self.by} made a submission: {self.text}"
+
+
+class FinalReport(_OperatorEvent, Report):
+    """Clause 6.20.10."""
+
+    name = "final_report"
+
+    def report(self) -> Report:
+        return Report(**dict(self))
+
+    def describe(self) -> str:
+        return "The market operator gave its final report."
+
+
+class RevisedData(_SomeInputs):
+    """Laid over the final report while the Authority has it."""
+
+    name = "revised_data"
+
+    unit: Words | None = None
+    """The one unit whose loss factor this is."""
+
+    @model_validator(mode="after")
+    def _revises_something(self) -> Self:
+        if not self.given():
+            raise ValueError(f"nothing is revised: give {listed(Report.model_fields, 'or')}")
+        if self.unit and self.loss_factor is None:
+            raise ValueError("unit says whose loss_factor is revised, and none is given")
+        return self
+
+    def describe(self) -> str:
+        changes = [
+            f"{words(name)} {value}" if isinstance(value, Decimal) else words(name)
+            for name, value in self.given().items()
+        ]
+        whose = f", for {self.unit}" if self.unit else ""
+        return f"The market operator gave revised data: {listed(changes)}{whose}."
+
+
+def _with_instant(fields: dict[str, Any]) -> dict[str, Any]:
+    if fields.get("effective") is None:
+        return fields
+    written = str(fields["effective"]).strip()
+    with about("effective"):
+        effective = parse_instant(written, ZONE)
+        if len(written) <= len("2016-07-01"):
+            raise BadInput(f"{written!r} has no time of day: write it as {written} 08:00")
+    return {**fields, "effective": effective}
+
+
+class Approved(_AuthorityEvent):
+    """Clause 2.26.1. Without `effective`, an `effective_time` event follows."""
+
+    name = "approved"
+
+    effective: AwareDatetime | None = None
+
+    @classmethod
+    def prepare(cls, fields: dict[str, Any], intake: Intake) -> dict[str, Any]:
+        return _with_instant(fields)
+
+    def describe(self) -> str:
+        return "The Authority approved the limits, on both method and consultation."
+
+
+class Declined(_AuthorityEvent):
+    """Clause 2.26.1(c) allows only these two grounds."""
+
+    name = "declined"
+
+    failed: Annotated[
+        list[Test],
+        Field(min_length=1),
+        BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
+        AfterValidator(lambda tests: list(dict.fromkeys(tests))),
+    ]
+    reasons: Words | None = None
+
+    def describe(self) -> str:
+        return f"The Authority declined the limits, on {listed(self.failed)}."
+
+
+class EffectiveTime(_OperatorEvent):
+    """Clause 6.20.11."""
+
+    name = "effective_time"
+
+    effective: AwareDatetime
+
+    @classmethod
+    def prepare(cls, fields: dict[str, Any], intake: Intake) -> dict[str, Any]:
+        return _with_instant(fields)
+
+    def describe(self) -> str:
+        return (
+            f"The market operator set the limits to apply from {local_time(self.effective, ZONE)}."
+        )
+
+
+class DistillatePrice(_OperatorEvent):
+    """Clause 6.20.3(b)."""
+
+    name = "distillate_price"
+
+    month: Annotated[str, AfterValidator(lambda written: f"{month_start(written):%Y-%m}")]
+    price: FuelCost
+    """In $/GJ, net of excise and GST."""
+    stated: PerMegawattHour | None = None
+    """An Alternative Maximum STEM Price quoted elsewhere, to be checked."""
+
+    def describe(self) -> str:
+        return f"The distillate price for {self.month} is ${self.price}/GJ."
+
+
+EVENTS: list[type[Event]] = [
+    DraftReport,
+    NoChange,
+    Submission,
+    FinalReport,
+    RevisedData,
+    Approved,
+    Declined,
+    EffectiveTime,
+    DistillatePrice,
+]

@@ -1,0 +1,117 @@
+"""The two limits that a report's inputs give, each from the dearest unit on its fuel."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from rules.wa_price_limits.parameters import LIMIT_PLUGIN, RISK_MARGIN_PLUGIN, RISK_PERCENTILE
+from rules.wa_price_limits.pricing.limits import Limit, LimitRequest
+from rules.wa_price_limits.pricing.quantities import DOLLAR
+from rules.wa_price_limits.pricing.report import Candidate, Report
+from rules.wa_price_limits.pricing.risk_margin import Simulated, SimulationRequest
+from workflow.money import round_half_up
+from workflow.rulebook import Parameter
+from workflow.validation import about
+from workflow.wording import listed, words
+
+_LIMIT_ON = {"gas": "maximum", "distillate": "alternative_maximum"}
+_UNCERTAIN = ("variable_om", "heat_rate", "fuel_cost")
+
+
+class Method(NamedTuple):
+    """Where parameters and plug-ins come from: a step, or what is built in."""
+
+    value: Callable[[Parameter[Any]], Any]
+    call: Callable[[str, Any], Any]
+
+
+class Discrepancy(BaseModel):
+    stated: Decimal
+    calculated: Decimal
+
+
+class Proposal(BaseModel):
+    figures: dict[str, Decimal]
+    units: dict[str, str]
+    """The dearest unit on each fuel, where the report names its units."""
+    discrepancies: dict[str, Discrepancy]
+    working: list[str]
+
+
+def propose(report: Report, method: Method) -> Proposal:
+    figures: dict[str, Decimal] = {}
+    units, working = {}, []
+    for fuel, name in _LIMIT_ON.items():
+        priced = [(unit, _limit(unit, fuel, report, method)) for unit in getattr(report, fuel)]
+        for unit, limit in priced:
+            working += [f"{_label(unit, fuel)}. {line}" for line in limit.working]
+        dearest, limit = max(priced, key=lambda each: each[1].price)
+        figures[f"{fuel}_loss_factor"] = dearest.loss_factor or report.loss_factor
+        figures |= {f"{fuel}_{key}": value for key, value in margin_figures(limit).items()}
+        figures[name] = round_half_up(limit.price, DOLLAR)
+        if dearest.unit:
+            units[fuel] = dearest.unit
+    figures["non_fuel_coefficient"] = report.coefficients.non_fuel
+    figures["fuel_coefficient"] = report.coefficients.fuel
+    stated = {str(name): value for name, value in report.stated.items()}
+    return Proposal(
+        figures=figures, units=units, discrepancies=discrepancies(stated, figures), working=working
+    )
+
+
+def margin_figures(limit: Limit) -> dict[str, Decimal]:
+    return {
+        "before_margin": round_half_up(limit.before_margin),
+        "margin": round_half_up(limit.margin),
+        "margin_percent": round_half_up(100 * limit.margin / limit.before_margin, Decimal("0.1")),
+    }
+
+
+def discrepancies(
+    stated: Mapping[str, Decimal], figures: Mapping[str, Decimal]
+) -> dict[str, Discrepancy]:
+    return {
+        name: Discrepancy(stated=stated[name], calculated=calculated)
+        for name, calculated in figures.items()
+        if stated.get(name, calculated) != calculated
+    }
+
+
+def discrepancies_sentence(found: Mapping[str, Discrepancy]) -> str:
+    """Empty if there is none."""
+    each = [
+        f"{words(name)} (stated {both.stated}, calculated {both.calculated})"
+        for name, both in found.items()
+    ]
+    return f"The inputs do not give what was stated for {listed(each)}." if found else ""
+
+
+def _label(unit: Candidate, fuel: str) -> str:
+    return f"{unit.unit} on {fuel}" if unit.unit else fuel.capitalize()
+
+
+def _limit(unit: Candidate, fuel: str, report: Report, method: Method) -> Limit:
+    inputs = unit.model_dump(exclude={"unit", "simulation"})
+    inputs["loss_factor"] = unit.loss_factor or report.loss_factor
+    simulated = []
+    with about(_label(unit, fuel)):
+        if unit.simulation:
+            means = {name: f"{inputs[name]:f}" for name in _UNCERTAIN}
+            request = SimulationRequest(
+                **(means | unit.simulation.model_dump(exclude_none=True)),
+                loss_factor=inputs["loss_factor"],
+                distillate_cost=_distillate_cost(unit, report) if fuel == "gas" else None,
+                percentile=method.value(RISK_PERCENTILE),
+            )
+            result: Simulated = method.call(method.value(RISK_MARGIN_PLUGIN), request)
+            inputs["risk_margin_dollars"], simulated = result.margin, result.working
+        limit: Limit = method.call(method.value(LIMIT_PLUGIN), LimitRequest(**inputs))
+    return limit._replace(working=simulated + limit.working)
+
+
+def _distillate_cost(unit: Candidate, report: Report) -> Decimal:
+    """The same unit's, or the dearest unit's if the report does not run this one on distillate."""
+    own = [each for each in report.distillate if each.unit == unit.unit]
+    return max(each.running_cost for each in own or report.distillate)

@@ -1,0 +1,1 @@
+"""The yearly review, and the monthly resets that follow it."""

@@ -1,0 +1,59 @@
+"""The monthly reset of the Alternative Maximum STEM Price (clause 6.20.3(b))."""
+
+from datetime import date, datetime
+
+from rules.wa_price_limits import notices
+from rules.wa_price_limits.events import DistillatePrice
+from rules.wa_price_limits.market import ZONE, month_start, next_month
+from rules.wa_price_limits.parameters import ALTERNATIVE_PLUGIN
+from rules.wa_price_limits.pricing.limits import Alternative, AlternativeRequest
+from rules.wa_price_limits.pricing.quantities import DOLLAR
+from rules.wa_price_limits.review.review import Review, every_review, month_begins
+from rules.wa_price_limits.review.state import Reset
+from workflow.errors import NotAllowed
+from workflow.money import round_half_up
+from workflow.rulebook import NothingNew
+from workflow.wording import local_time
+
+
+def reset_alternative_maximum(review: Review, event: DistillatePrice) -> None:
+    state, step, month = review.state, review.step, month_start(event.month)
+    rule = review.move(event.name)
+    assert state.report is not None
+    assert state.effective is not None
+    earlier = [reset for reset in state.resets if reset.month == month]
+    if earlier and earlier[-1].distillate_price == event.price:
+        raise NothingNew(f"{event.month} already has this distillate price")
+    since = max(month_begins(month, step), step.now)
+    _require_time_left(review, month, state.effective, since)
+    request = AlternativeRequest(**dict(state.report.coefficients), distillate_price=event.price)
+    result: Alternative = step.call(review.value(ALTERNATIVE_PLUGIN), request)
+    reset = Reset(
+        month=month,
+        distillate_price=event.price,
+        price=round_half_up(result.price, DOLLAR),
+        since=since,
+        received=step.at,
+    )
+    state.resets.append(reset)
+    applies = max(since, state.effective)
+    step.publish(notices.alternative_maximum(rule, event, reset.price, applies, result.working))
+
+
+def _require_time_left(review: Review, month: date, effective: datetime, since: datetime) -> None:
+    """A reset must have some of its month in which this review's coefficients apply."""
+    step = review.step
+    ends = month_begins(next_month(month), step)
+    if ends <= effective:
+        raise NotAllowed(
+            f"{month:%Y-%m} is over before these limits apply, on {local_time(effective, ZONE)}: "
+            "give its price to the review before"
+        )
+    if ends <= since:
+        raise NotAllowed(f"{month:%Y-%m} is over, and limits are never back-dated")
+    for year, other in every_review(step).items():
+        if other.effective and effective < other.effective <= since:
+            raise NotAllowed(
+                f"the limits for {year} replace these on {local_time(other.effective, ZONE)}: "
+                f"give the price for {month:%Y-%m} to {year}"
+            )
