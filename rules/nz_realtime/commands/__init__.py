@@ -1,0 +1,1 @@
+"""The `priceclock realtime` commands."""

@@ -1,0 +1,1 @@
+"""A trading day, from its dispatch prices to its final prices."""
