@@ -1,0 +1,10 @@
+"""New Zealand's gas critical contingencies, from declaration to settlement."""
+
+from workflow.console import Command
+
+COMMANDS = {
+    "gas": Command(
+        "rules.nz_gas.commands.group:app",
+        "Work out gas contingency prices, without a store.",
+    ),
+}

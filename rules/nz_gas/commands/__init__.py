@@ -1,0 +1,1 @@
+"""`priceclock gas`."""

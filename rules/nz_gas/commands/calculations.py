@@ -1,0 +1,120 @@
+"""`priceclock gas carbon`, `floor`, `lost-supply` and `settle`."""
+
+from datetime import time
+
+from rules.nz_gas.commands import options as o
+from rules.nz_gas.commands.bench import Bench, day_of, items, plant_costs, present
+from rules.nz_gas.documents import working as shown
+from rules.nz_gas.inputs import CarbonInputs, FloorInputs
+from rules.nz_gas.market import ZONE
+from rules.nz_gas.parameters import FLOOR_PREMIUM, UNIT_5
+from rules.nz_gas.price_notices import FloorFigures
+from rules.nz_gas.pricing.lost_supply import LargeUser, lost_supply
+from rules.nz_gas.pricing.settlement import Imbalance, SettlementRequest, settle
+from rules.nz_gas.workings.carbon import carbon_costs
+from rules.nz_gas.workings.desk import Desk
+from rules.nz_gas.workings.floor import work_out_floor
+from workflow.calendars import local_instant
+from workflow.console.options import Json
+from workflow.errors import BadInput
+from workflow.money import round_half_up
+
+
+def carbon(
+    day: o.OnDay,
+    nzu_price: o.NzuPrice = None,
+    carbon_prices: o.CarbonPrices = None,
+    surrender_obligation: o.Obligation = None,
+    emission_factor: o.EmissionFactor = None,
+    as_json: Json = False,
+) -> None:
+    """The cost of carbon in a GJ of gas."""
+    if nzu_price is None and carbon_prices is None:
+        raise BadInput("give --nzu-price or --carbon-prices")
+    bench, on = Bench("carbon"), day_of(day)
+    given = bench.take(
+        CarbonInputs,
+        nzu_price=nzu_price,
+        carbon_prices=carbon_prices,
+        surrender_obligation=surrender_obligation,
+        emission_factor=emission_factor,
+    )
+    desk = Desk(bench)
+    costs = carbon_costs(desk, given, [on])
+    blocks = [*shown.carbon_working(costs), *shown.parameters_used(desk.parameters)]
+    present({"carbon_cost": round_half_up(costs[on].cost)}, costs[on], blocks, as_json)
+
+
+def floor(
+    day: o.OnDay,
+    electricity_price: o.ElectricityPrice = None,
+    generating: o.Generating = True,
+    vwap_ex_carbon: o.Vwap = None,
+    trades: o.Trades = None,
+    premium: o.Premium = None,
+    heat_rate: o.HeatRate = None,
+    variable_cost: o.VariableCost = None,
+    transmission: o.Transmission = None,
+    carbon_cost: o.CarbonCost = None,
+    nzu_price: o.NzuPrice = None,
+    carbon_prices: o.CarbonPrices = None,
+    surrender_obligation: o.Obligation = None,
+    emission_factor: o.EmissionFactor = None,
+    as_json: Json = False,
+) -> None:
+    """The floor for a contingency declared on a day."""
+    if premium is not None and trades is None:
+        raise BadInput("--premium goes with --trades")
+    bench = Bench("floor")
+    given = bench.take(
+        FloorInputs,
+        huntly5_generating=generating,
+        electricity_price=electricity_price,
+        vwap_ex_carbon=vwap_ex_carbon,
+        trades=trades,
+        carbon_cost=carbon_cost,
+        nzu_price=nzu_price,
+        carbon_prices=carbon_prices,
+        surrender_obligation=surrender_obligation,
+        emission_factor=emission_factor,
+    )
+    unit_5 = plant_costs(bench, heat_rate, variable_cost, transmission)
+    bench.overrides = {UNIT_5.name: unit_5, FLOOR_PREMIUM.name: premium}
+    working = work_out_floor(Desk(bench), given, local_instant(day_of(day), time(), ZONE))
+    blocks = [*shown.floor_working(working), *shown.parameters_used(working.parameters)]
+    present(FloorFigures.of(working), working, blocks, as_json)
+
+
+def cost_of_lost_supply(
+    revenue_m: o.Revenue = None,
+    cost_of_sales_m: o.CostOfSales = None,
+    gas_used_pj: o.GasUsed = None,
+    gas_shares: o.GasShares = "",
+    price_per_tonne: o.ProductPrice = None,
+    gj_per_tonne: o.ProductGas = None,
+    other_costs_per_tonne: o.OtherCosts = None,
+    as_json: Json = False,
+) -> None:
+    """What gas is worth to a large user."""
+    user = Bench("lost-supply").take(
+        LargeUser,
+        user="a large user",
+        revenue_m=revenue_m,
+        cost_of_sales_m=cost_of_sales_m,
+        gas_used_pj=gas_used_pj,
+        gas_shares=items(gas_shares),
+        price_per_tonne=price_per_tonne,
+        gj_per_tonne=gj_per_tonne,
+        other_costs_per_tonne=other_costs_per_tonne,
+    )
+    found = lost_supply(user)
+    present(found.model_dump(exclude={"given"}), user, shown.lost_supply_working(found), as_json)
+
+
+def settle_imbalances(file: o.ImbalancesFile, price: o.Price, as_json: Json = False) -> None:
+    """Each party's invoice or credit note."""
+    bench = Bench("settle")
+    imbalances = Desk(bench).read(bench.keep(file), list[Imbalance])
+    settlement = settle(bench.take(SettlementRequest, price=price, imbalances=imbalances))
+    working = {"bills": settlement.bills}
+    present(settlement.totals, working, shown.settlement_working(settlement), as_json)

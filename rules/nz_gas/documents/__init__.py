@@ -1,0 +1,1 @@
+"""Reports, invoices and credit notes, and the working that they show."""

@@ -1,0 +1,176 @@
+"""The values that a regulator can change."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rules.nz_gas.pricing.netback import Costs
+from rules.nz_gas.quantities import Bands, EmissionFactor, Obligation, Share
+from workflow.rulebook import Dated, Day, Parameter, PluginName
+
+_ALWAYS = date(1996, 1, 1)
+_Days = Annotated[int, Field(ge=1, le=366)]
+_ACT = "Climate Change Response Act 2002"
+_DETERMINATION = "Denne, determination of 12 July 2017"
+_REPORT = "NZIER, Signalling scarcity, August 2021"
+_INDUSTRY_BODY = "as the Gas Industry Company describes it"
+
+SURRENDER_OBLIGATION: Parameter[str] = Parameter(
+    "surrender_obligation",
+    "Carbon units to be surrendered for each tonne emitted",
+    Obligation,
+    [
+        Dated(date(2010, 7, 1), "1/2", f"{_ACT}, s 63A and s 222A"),
+        Dated(date(2017, 1, 1), "2/3", f"{_ACT}, s 63A and s 222A"),
+        Dated(date(2018, 1, 1), "5/6", f"{_ACT}, s 63A and s 222A"),
+        Dated(date(2019, 1, 1), "1", f"{_ACT}, s 63A and s 222A"),
+    ],
+)
+EMISSION_FACTOR = Parameter(
+    "emission_factor",
+    "Tonnes of carbon dioxide from a GJ of gas",
+    EmissionFactor,
+    [
+        Dated(_ALWAYS, Decimal("0.05389"), "The 2017 factor, for earlier days", assumed=True),
+        Dated(date(2017, 1, 1), Decimal("0.05389"), f"{_DETERMINATION}, Table 3"),
+        Dated(date(2018, 1, 1), Decimal("0.05402"), f"{_REPORT}, footnote 57"),
+        Dated(
+            date(2022, 1, 1), Decimal("0.05402"), "The 2018 factor, for later days", assumed=True
+        ),
+    ],
+)
+CARBON_PRICE_DAYS = Parameter(
+    "carbon_price_days",
+    "A day with no carbon price takes the latest from at most this many days before",
+    _Days,
+    [Dated(_ALWAYS, 45, "Long enough to span the summer break in quoted prices", assumed=True)],
+)
+BALANCING_UPLIFT = Parameter(
+    "balancing_uplift",
+    "The marginal buy price is the gas market price plus this share of it",
+    Share,
+    [
+        Dated(_ALWAYS, Decimal("0.03"), f"{_DETERMINATION}, footnote 7, which gives no start"),
+        Dated(date(2017, 5, 23), Decimal("0.10"), f"{_DETERMINATION}, footnote 7"),
+    ],
+)
+LIMB_A = Parameter(
+    "limb_a",
+    "Whether regulation 71(3)(a) stands; the industry body proposed in 2020 to drop it",
+    bool,
+    [Dated(_ALWAYS, True, f"Regulation 71(3), as quoted in {_REPORT}")],
+)
+LIMB_A_BANDS: Parameter[list[list[str]]] = Parameter(
+    "limb_a_bands",
+    "The sets of curtailed bands that select regulation 71(3)(a)",
+    list[Bands],
+    [
+        Dated(
+            _ALWAYS,
+            [["0", "1a"], ["0", "1a", "1b"], ["0", "1"], ["0", "1", "2"]],
+            "Regulation 71(3)(a), in its older and its later text",
+        )
+    ],
+)
+FLOOR_PRICE = Parameter(
+    "floor_price",
+    "Whether a floor is set at declaration, and a lower determination refused",
+    bool,
+    [Dated(_ALWAYS, False, f"Only a recommendation: {_REPORT}, section 8.2")],
+)
+UNIT_5 = Parameter(
+    "huntly_unit_5",
+    "The floor's plant: heat rate in GJ/MWh, variable cost in $/MWh, transmission in $/GJ",
+    Costs,
+    [
+        Dated(
+            _ALWAYS,
+            Costs(
+                heat_rate=Decimal("7.4"),
+                variable_cost=Decimal("5.20"),
+                transmission=Decimal("0.50"),
+            ),
+            f"{_REPORT}, Table 8; Table 10 applies it to earlier days",
+        )
+    ],
+)
+FLOOR_PREMIUM: Parameter[Decimal] = Parameter(
+    "floor_premium",
+    "For comparison only: a floor at this share above the 7-day VWAP",
+    Annotated[Decimal, Field(ge=0, le=10)],
+)
+INCIDENT_REPORT_DAYS = Parameter(
+    "incident_report_days",
+    "Business days from termination to the incident report",
+    _Days,
+    [Dated(_ALWAYS, 5, f"Regulation 64, {_INDUSTRY_BODY}")],
+)
+PERFORMANCE_REPORT_DAYS = Parameter(
+    "performance_report_days",
+    "Business days from termination to the performance report",
+    _Days,
+    [Dated(_ALWAYS, 30, f"Regulation 65, {_INDUSTRY_BODY}")],
+)
+APPOINTMENT_DAYS: Parameter[int] = Parameter(
+    "appointment_days", "A target: business days from termination to the appointment", _Days
+)
+PROPOSAL_DAYS: Parameter[int] = Parameter(
+    "proposal_days", "A target: business days from the appointment to the proposed price", _Days
+)
+SUBMISSION_DAYS: Parameter[int] = Parameter(
+    "submission_days", "A target: business days for submissions on a proposed price", _Days
+)
+DETERMINATION_DAYS: Parameter[int] = Parameter(
+    "determination_days", "A target: business days from the proposed to the final price", _Days
+)
+NON_BUSINESS_DAYS: Parameter[list[date]] = Parameter(
+    "non_business_days",
+    "Days declared not to be business days, besides weekends and national holidays",
+    list[Day],
+    [Dated(_ALWAYS, [], "The sources do not define a business day", assumed=True)],
+    is_cumulative=True,
+)
+
+
+def _plugin(job: str, what: str) -> Parameter[str]:
+    built_in = Dated(_ALWAYS, f"gas-{job.replace('_', '-')}", "Built in")
+    return Parameter(f"{job}_plugin", f"The plug-in that works out {what}", PluginName, [built_in])
+
+
+CARBON_PLUGIN = _plugin("carbon", "the cost of carbon")
+NETBACK_PLUGIN = _plugin("netback", "netbacks by period")
+HIGHEST_VALUE_PLUGIN = _plugin("highest_value", "the recommended price with no curtailment")
+SAME_ALLOCATION_PLUGIN = _plugin("same_allocation", "the recommended price with curtailment")
+LOST_SUPPLY_PLUGIN = _plugin("lost_supply", "the cost of lost supply")
+FLOOR_PLUGIN = _plugin("floor", "the floor")
+OTHER_FLOORS_PLUGIN = _plugin("other_floors", "other floors, for comparison")
+SETTLEMENT_PLUGIN = _plugin("settlement", "invoices and credit notes")
+
+PARAMETERS: list[Parameter[Any]] = [
+    SURRENDER_OBLIGATION,
+    EMISSION_FACTOR,
+    CARBON_PRICE_DAYS,
+    BALANCING_UPLIFT,
+    LIMB_A,
+    LIMB_A_BANDS,
+    FLOOR_PRICE,
+    UNIT_5,
+    FLOOR_PREMIUM,
+    INCIDENT_REPORT_DAYS,
+    PERFORMANCE_REPORT_DAYS,
+    APPOINTMENT_DAYS,
+    PROPOSAL_DAYS,
+    SUBMISSION_DAYS,
+    DETERMINATION_DAYS,
+    NON_BUSINESS_DAYS,
+    CARBON_PLUGIN,
+    NETBACK_PLUGIN,
+    HIGHEST_VALUE_PLUGIN,
+    SAME_ALLOCATION_PLUGIN,
+    LOST_SUPPLY_PLUGIN,
+    FLOOR_PLUGIN,
+    OTHER_FLOORS_PLUGIN,
+    SETTLEMENT_PLUGIN,
+]

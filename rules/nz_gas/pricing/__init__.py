@@ -1,0 +1,1 @@
+"""The pricing plug-ins: pure functions, each with its request and its result."""

@@ -1,0 +1,1 @@
+"""From inputs as given to plug-in calls. The timeline and the commands both come this way."""
