@@ -55,10 +55,10 @@ def read_reserve_prices(path: Path) -> list[ReservePrice]:
 def _read_prices(path: Path, columns: Sequence[Column]) -> Iterable[tuple[Any, ...]]:
     """A row that is repeated counts once. Two prices for one place and period are an error."""
     place, *prices = (column.name for column in columns[2:])
-    found: dict[tuple[date, int, str], tuple[int, list[Decimal]]] = {}
+    found: dict[tuple[date, int, str], tuple[int, tuple[Decimal, ...]]] = {}
     for row in read_table(path, columns):
         key = (*day_and_period(row), row.cells[place])
-        figures = [row.cells[name] for name in prices]
+        figures = tuple([row.cells[name] for name in prices])
         first, first_figures = found.setdefault(key, (row.number, figures))
         if figures != first_figures:
             day, period, where = key

@@ -1,10 +1,10 @@
 """Tables and YAML files, read as people save or type them."""
 
 from workflow.tables import limits
-from workflow.tables.cells import choice, code, period, safe_cell, text, yes_no
+from workflow.tables.cells import choice, code, period, plain_name, safe_cell, text, yes_no
 from workflow.tables.dates import day, local_time
 from workflow.tables.files import confined, read_bytes
-from workflow.tables.header import Column, plain_name
+from workflow.tables.header import Column
 from workflow.tables.numbers import Number, number, whole_number
 from workflow.tables.problems import BadTable, Problem, did_you_mean
 from workflow.tables.reader import TableRow, has_header, read_sheet, read_table, scan_sheet

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 from workflow.errors import BadInput
 from workflow.tables.problems import did_you_mean, quoted
@@ -80,6 +81,16 @@ def choice(*options: str, **other_spellings: str) -> Callable[[str], str]:
 
 def _word(cell: str) -> str:
     return re.sub(r"[\s_-]", "", cell.casefold())
+
+
+@lru_cache(maxsize=4096)
+def plain_name(heading: str) -> str:
+    """What is compared when headings or tables' names are matched.
+
+    >>> plain_name(" Capacity (MW) ") == plain_name("capacity_mw")
+    True
+    """
+    return re.sub(r"[\W_]", "", heading.casefold())
 
 
 def safe_cell(text: str) -> str:

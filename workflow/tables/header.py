@@ -1,13 +1,13 @@
 """Finding a table's header, and which of its cells is which column."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from workflow.tables import cells, limits
+from workflow.tables.cells import plain_name
 from workflow.tables.problems import BadTable, Problem, bad_file
 from workflow.tables.sheets import Grid, Sheet
 from workflow.wording import listed, nearest, unknown
@@ -39,16 +39,6 @@ class Header:
     headings: list[str]
     known: dict[int, Column]
     """By position."""
-
-
-@lru_cache(maxsize=4096)
-def plain_name(heading: str) -> str:
-    """What is compared when headings or tables' names are matched.
-
-    >>> plain_name(" Capacity (MW) ") == plain_name("capacity_mw")
-    True
-    """
-    return re.sub(r"[\W_]", "", heading.casefold())
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:

@@ -10,8 +10,8 @@ from typing import Any
 
 from workflow.errors import BadInput
 from workflow.tables import limits
-from workflow.tables.cells import trimmed
-from workflow.tables.header import Column, Header, find_header, match_columns, plain_name
+from workflow.tables.cells import plain_name, trimmed
+from workflow.tables.header import Column, Header, find_header, match_columns
 from workflow.tables.numbers import MAY_BE_AMBIGUOUS, Number, decimal_marks_shown
 from workflow.tables.problems import BadTable, Problem, bad_file, quoted
 from workflow.tables.sheets import Sheet, Stored

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any
 
 from workflow.tables import limits
+from workflow.tables.cells import plain_name
 from workflow.tables.files import decode
 from workflow.tables.problems import bad_file
 
@@ -105,9 +106,22 @@ def sheet_of_records(name: str, file: str, records: Sequence[Mapping[str, Any]])
             raise bad_file(file, "a row must be a mapping of columns to values", number)
         if any(isinstance(value, (list, dict)) for value in record.values()):
             raise bad_file(file, "a cell must be a single value", number)
-    header = list(dict.fromkeys(column for record in records for column in record))
-    rows = [[cell_text(record.get(column)) for column in header] for record in records]
-    grid = Grid(lambda: chain([[str(column) for column in header]], rows))
+    headings: dict[str, str] = {}
+    rows = []
+    for number, record in enumerate(records, 1):
+        # Each row names its own columns, and need not spell them as the first row did.
+        row = {
+            headings.setdefault(plain_name(str(column)), str(column)): cell_text(value)
+            for column, value in record.items()
+        }
+        if len(row) < len(record):
+            raise bad_file(file, "a column is given twice", number)
+        rows.append(row)
+    header = list(headings.values())
+    if len(header) > limits.COLUMNS:
+        raise bad_file(file, f"it has more than the limit of {limits.COLUMNS:,} columns")
+    cells = [header, *([row.get(heading, "") for heading in header] for row in rows)]
+    grid = Grid(partial(iter, cells))
     return Sheet(name, file, lambda: [grid], first_row=0)
 
 

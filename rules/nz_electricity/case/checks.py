@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from rules.nz_electricity.case.draft import no_such_period, periods_of
+from rules.nz_electricity.case.draft import BadCase, no_such_period, periods_of
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case, Key, Row
 from workflow.calendars import TradingDay
-from workflow.tables import BadTable, Problem, did_you_mean
+from workflow.tables import Problem, did_you_mean
 from workflow.wording import periods_phrase
 
 _REQUIRED_TABLES = (("buses",), ("units",), ("offers",), ("demand", "metering"))
@@ -39,7 +39,7 @@ _MOST_SUGGESTIONS = 100
 def require_sound(case: Case, day: TradingDay) -> None:
     """Raise BadInput, naming the first problem and how many more there are."""
     if found := problems(case, day):
-        raise BadTable(found)
+        raise BadCase(found)
 
 
 def problems(case: Case, day: TradingDay | None, unread: Collection[str] = ()) -> list[Problem]:

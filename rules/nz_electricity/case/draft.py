@@ -7,6 +7,12 @@ from workflow.tables import BadTable, Problem, TableRow
 _ORDINARY_PERIODS = range(1, 49)
 
 
+class BadCase(BadTable):
+    def __str__(self) -> str:
+        advice = ". priceclock check lists them all" * (len(self.problems) > 1)
+        return super().__str__() + advice
+
+
 def periods_of(day: TradingDay | None) -> range:
     """A case can be checked without a day. It is then taken to be for an ordinary one."""
     return day.periods if day else _ORDINARY_PERIODS
@@ -61,5 +67,5 @@ class Draft:
 
     def finished(self) -> Case:
         if self.problems:
-            raise BadTable(self.problems)
+            raise BadCase(self.problems)
         return self.case()

@@ -46,6 +46,10 @@ def case_from_rows(rows: Mapping[str, Sequence[Mapping[str, Any]]], day: Trading
 
 def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -> Draft:
     """All that can be read of a case, with every problem met on the way."""
+    if path.suffix.lower() == ".gdx":
+        raise BadInput(
+            f"{path.name} is a GDX file: make a case folder of it with priceclock import"
+        )
     draft, published, unreadable = Draft(day), [], []
     for sheet in sheets_in(path, within):
         if not sheet.is_readable:

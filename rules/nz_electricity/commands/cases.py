@@ -45,7 +45,9 @@ def check(
         )
     elif not found.problems:
         _print_sound(found)
-    _refuse(case, found.problems, listing=not as_json)
+    is_part = found.rows and "buses" not in found.rows and not revises
+    advice = ". If it is revised data, name the case that it revises with --revises"
+    _refuse(case, found.problems, advice if is_part else "", listing=not as_json)
 
 
 def init(
@@ -92,7 +94,7 @@ def import_gdx(
         say(f"\nWrote the case to {folder}, with this account in notes.txt. To price it:")
         only = f" --period {imported.periods[0]}" if len(imported.periods) == 1 else ""
         say(f"  priceclock price {_argument(folder)} --day {day}{only}")
-    _refuse(folder, problems, listing=not as_json)
+    _refuse(folder, problems, ". Mend its files before pricing it", listing=not as_json)
 
 
 def _day_named(case: Path) -> TradingDay | None:
@@ -112,12 +114,12 @@ def _print_sound(found: Review) -> None:
     say(f"No problems found, for {day}.", "green")
 
 
-def _refuse(case: Path, problems: Sequence[Problem], *, listing: bool) -> None:
+def _refuse(case: Path, problems: Sequence[Problem], advice: str, *, listing: bool) -> None:
     if not problems:
         return
     if listing:
         say("\n".join(map(str, problems)))
-    raise BadInput(f"{case} has {counted(len(problems), 'problem')}")
+    raise BadInput(f"{case} has {counted(len(problems), 'problem')}{advice}")
 
 
 def _argument(path: Path) -> str:

@@ -87,7 +87,7 @@ def import_case(path: Path) -> ImportedCase:
 
 def _day(symbols: Symbols) -> TradingDay:
     for name in (*_NEEDED, "i_Year", "i_Month", "i_Day"):
-        if not (found := symbols.by_name.get(name.casefold())) or not found.records:
+        if not (found := symbols.by_name.get(name.casefold())) or not any(found.records.values()):
             raise BadInput(
                 f"{symbols.file} is not a vSPD final-pricing case: it has no {name}. "
                 "The five-minute cases published since November 2022 have another layout"

@@ -129,9 +129,12 @@ class Period:
                     yield {**tranche, "class": reserve_class, "type": kind}
 
     def _tranches(self, symbol: str, **columns: str) -> Iterator[Record]:
+        units = {labels[0] for labels in self._take("OfferNode", 2)}
         for (unit, block), values in self._named(symbol, 2, *columns.values()).items():
             cells = dict(zip(columns, values, strict=True))
-            if cells["mw"]:
+            if cells["mw"] and unit not in units:
+                self._leave_out(symbol, f"{unit}, which is at no node")
+            elif cells["mw"]:
                 yield {"unit": unit, "tranche": block.lstrip("tT"), **cells}
 
     def _demand(self) -> list[Record]:
