@@ -130,7 +130,7 @@ def _refuse_misspelt_variables() -> None:
     for variable in sorted(os.environ):
         if variable.startswith(_PREFIX):
             name = variable.removeprefix(_PREFIX).split(_NESTING)[0].lower()
-            close = nearest(name, Settings.model_fields, 0.75)
+            close = nearest(name, Settings.model_fields, 0.7)
             if name.startswith("delivery_"):
                 raise BadInput(f"{variable} is no setting: put two underscores between its parts")
             if close and close != name:

@@ -27,4 +27,5 @@ class Alarm:
             )
 
     def close(self) -> None:
+        self._scheduler.remove_all_jobs()  # A job that rings during the shutdown raises.
         self._scheduler.shutdown()

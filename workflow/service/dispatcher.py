@@ -58,6 +58,7 @@ class Dispatcher:
         wake_self: Callable[[], None],
         wake_delivery: Callable[[], None],
     ) -> None:
+        store.require_mode("live")
         self._store = store
         self._clock = clock
         self._turn_seconds = settings.turn_seconds
@@ -66,7 +67,7 @@ class Dispatcher:
         self._alarm = alarm
         self._health = health
         self._wake_delivery = wake_delivery
-        self._subjects = Subjects(Engine(store, clock, plugins.run), health, wake_self)
+        self._subjects = Subjects(store, clock, plugins, health, wake_self)
         self._routines = [Routine(store, name, clock.now()) for name in settings.rulebooks_to_open]
         self._hold = Hold()
 
@@ -148,7 +149,8 @@ class Dispatcher:
 
     def _submit(self, submissions: Sequence[Submission], at: datetime | None = None) -> Outcome:
         """Decide them within one turn if that can be done, or else only record them."""
-        run = partial(self._plugins.run, interrupt_at=time.monotonic() + self._turn_seconds)
+        turn_ends = time.monotonic() + self._turn_seconds
+        run = partial(self._plugins.run, is_unwanted=lambda: time.monotonic() > turn_ends)
         engine = Engine(self._store, self._clock, run)
         subjects = {(each.intake.rulebook.name, each.intake.subject) for each in submissions}
         if not any(map(self._subjects.is_held_up, subjects)):

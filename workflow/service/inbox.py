@@ -95,6 +95,7 @@ class Inbox:
         """Put an item away, once its events are on record or it is refused."""
         if refusal is not None:
             refusal = refusal.replace(f"{path.parent}{os.sep}", "")
+            refusal = refusal.replace(str(path.parent), "of this item")
         _log_verdict(path, refusal, **fields)
         with self._changing:
             self._claimed.pop(path.parent, None)

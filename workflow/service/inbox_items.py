@@ -13,6 +13,10 @@ from workflow.wording import listed
 
 _EVENT_FILES = (".yaml", ".yml", ".json")
 _EVENTS_OF_A_FOLDER = "events.yaml"
+_HOW_TO_SEND_FILES = (
+    f"An event file that names other files must be called {_EVENTS_OF_A_FOLDER}, "
+    "and come in a folder with them"
+)
 
 
 def read_item(item: Path, key: str) -> list[Submission]:
@@ -22,7 +26,12 @@ def read_item(item: Path, key: str) -> list[Submission]:
         confined(item, _EVENTS_OF_A_FOLDER)
         return read_submissions(item / _EVENTS_OF_A_FOLDER, is_confined=True, key=key)
     if item.suffix.lower() in _EVENT_FILES:
-        return read_submissions(item, is_confined=True, key=key)
+        try:
+            return read_submissions(item, is_confined=True, key=key)
+        except BadInput as error:
+            if "no such file" not in str(error):
+                raise
+            raise BadInput(f"{error}. {_HOW_TO_SEND_FILES}") from None
     book, subject = _addressee(item.name if item.is_dir() else item.stem)
     return [
         take_in(
@@ -49,8 +58,7 @@ def _addressee(name: str) -> tuple[Rulebook[Any], str]:
     if not found:
         raise BadInput(
             f"{name!r} names no trading day. Name a case by its day, as 2006-07-10 or "
-            "2006-07-10.zip. An event file ends in .yaml; if it has files of its own, "
-            f"call it {_EVENTS_OF_A_FOLDER} and put it in a folder with them"
+            f"2006-07-10.zip, and end an event file's name with .yaml. {_HOW_TO_SEND_FILES}"
         )
     if len(found) > 1:
         names = listed((f"{book.name}_{name}" for book, _ in found), "or")

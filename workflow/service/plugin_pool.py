@@ -80,12 +80,12 @@ class PluginPool:
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
 
-    def run(self, name: str, request: Any, *, interrupt_at: float = float("inf")) -> Any:
-        """A `PluginRunner`. Raises `Interrupted` on a stop, or at that `time.monotonic()`."""
+    def run(self, name: str, request: Any, *, is_unwanted: Callable[[], bool]) -> Any:
+        """As a `PluginRunner`, but raises `Interrupted` on a stop or once it `is_unwanted`."""
         limit = time.monotonic() + self._limit_seconds
 
         def check() -> None:
-            if self._stop.is_set() or time.monotonic() > interrupt_at:
+            if self._stop.is_set() or is_unwanted():
                 raise Interrupted
             if time.monotonic() > limit:
                 raise PluginFailed(name, f"it gave no answer in {self._limit_seconds:g} seconds")

@@ -6,14 +6,17 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import select
 
+from workflow.clock import Clock
 from workflow.engine import Engine, Outcome
 from workflow.errors import StoreUnavailable
 from workflow.service.health import Health, cause_of, traceback_of
-from workflow.service.plugin_pool import Interrupted
+from workflow.service.plugin_pool import Interrupted, PluginPool
+from workflow.store import Store
 from workflow.store.records import from_micros
 from workflow.store.store import SubjectKey
 from workflow.store.tables import SUBJECTS
@@ -57,21 +60,32 @@ def retry_seconds(attempts: int) -> float:
 class Subjects:
     """For one thread. `on_done` is called from others, when there is something to collect."""
 
-    def __init__(self, engine: Engine, health: Health, on_done: Callable[[], None]) -> None:
-        self._engine = engine
+    def __init__(
+        self,
+        store: Store,
+        clock: Clock,
+        plugins: PluginPool,
+        health: Health,
+        on_done: Callable[[], None],
+    ) -> None:
+        self._store = store
+        self._clock = clock
+        self._plugins = plugins
         self._health = health
         self._on_done = on_done
         self._running: dict[Wake, Future[Outcome]] = {}
         self._retries: dict[Wake, _Retry] = {}
+        self._current: frozenset[Wake] = frozenset()
 
     def wakes(self) -> list[Wake]:
         """Those of subjects that are neither being decided nor backing off, soonest first."""
-        with self._engine.store.database.reading() as connection:
+        with self._store.database.reading() as connection:
             wakes = [
                 Wake((row.rulebook, row.subject), from_micros(row.wake_at), row.decision_id)
                 for row in connection.execute(_WAKES)
             ]
-        for overtaken in self._retries.keys() - set(wakes):
+        self._current = frozenset(wakes)
+        for overtaken in self._retries.keys() - self._current:
             del self._retries[overtaken]
             self._health.recover(overtaken.name)
         running = {wake.key for wake in self._running}
@@ -86,10 +100,13 @@ class Subjects:
     def decide(self, wake: Wake, turn_seconds: float) -> None:
         """Wait for one turn, so that subjects keep their order. A retry has had its turn."""
         future = self._running[wake] = Future()
+        # A plug-in is not left to hang once its event is withdrawn, or decided by another process.
+        run = partial(self._plugins.run, is_unwanted=lambda: wake not in self._current)
+        engine = Engine(self._store, self._clock, run)
 
         def advance() -> None:
             try:
-                future.set_result(self._engine.advance(*wake.key, until=wake.at))
+                future.set_result(engine.advance(*wake.key, until=wake.at))
             except Interrupted:
                 future.set_result(Outcome())
             except Exception as error:
