@@ -29,6 +29,6 @@ def _first_problem(error: ValidationError) -> str:
     if problem["type"] == "missing":
         return f"{field} is required"
     cause = problem["msg"].removeprefix("Value error, ")
-    if isinstance(problem["input"], str):
+    if isinstance(problem["input"], str) and problem["type"] != "written":
         cause += f" (got {problem['input'][:60]!r})"
     return f"{field}: {cause}" if field else cause

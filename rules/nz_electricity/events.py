@@ -1,21 +1,20 @@
 """What the pricing manager is told."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from rules.market_files import read_reserve_prices
 from rules.nz_electricity.case.tables import EVERY_PERIOD, Case
 from rules.nz_electricity.market import trading_day
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
-from workflow.rulebook import Event, Intake
+from workflow.rulebook import Event, Intake, Periods
 from workflow.wording import listed, periods_phrase, words
 
 Reviser = Literal["grid_owner", "generator", "system_operator"]
 Party = Literal["grid_owner", "generator", "system_operator", "board"]
-Periods = Annotated[list[int], AfterValidator(lambda periods: sorted(set(periods)))]
 
 
 class GeneratorMetering(Event):

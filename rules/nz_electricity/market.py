@@ -1,8 +1,8 @@
 """The rulebook's names, and New Zealand's zone, trading days and business days."""
 
-from datetime import date
 from zoneinfo import ZoneInfo
 
+from workflow import tables
 from workflow.calendars import BusinessCalendar, TradingDay
 from workflow.errors import BadInput
 
@@ -15,8 +15,8 @@ CALENDAR = BusinessCalendar("NZ", range(1996, 2053))
 
 def trading_day(text: str) -> TradingDay:
     try:
-        day = date.fromisoformat(text.strip())
-    except ValueError:
+        day = tables.day(text.strip())
+    except BadInput:
         raise BadInput(f"{text!r} is not a trading day: write it as 2006-07-10") from None
     CALENDAR.require_known(day)
     return TradingDay(day, ZONE)

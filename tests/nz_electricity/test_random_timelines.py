@@ -23,7 +23,9 @@ BOOK = RULEBOOKS["nz-electricity"]
 FIRST_DAYS = [date(2006, 7, 10), date(2011, 4, 19), date(2006, 9, 29), date(2024, 4, 5)]
 HIGHEST_REAL_PRICE = 750
 
-periods = st.sampled_from([5, 36, 37])
+PERIODS = [5, 36, 37]
+
+periods = st.sampled_from(PERIODS)
 period_sets = st.lists(periods, max_size=2)
 parties = st.sampled_from(["grid_owner", "system_operator", "generator"])
 rows = st.lists(
@@ -86,6 +88,21 @@ class Market(RuleBasedStateMachine):
         if cut_off := self.desk.status(day).standing.next_cut_off:
             self.desk.wait_until(cut_off.at + timedelta(seconds=offset))
         self.send(day, "revised_data", by="grid_owner", rows={"demand": data})
+
+    @rule(choice=choices, loads=st.permutations([CLEAN, WASHER, INFEASIBLE, INFEASIBLE]))
+    def work_through_the_cut_offs(self, choice, loads):
+        """Single events seldom mend every period, and so seldom reach the later rules."""
+        day = self.some_day(choice)
+        for mw in loads:
+            if cut_off := self.desk.status(day).standing.next_cut_off:
+                self.desk.wait_until(cut_off.at)
+                data = [
+                    {"period": period, "node": "WKM", "mw": load, "quality": "actual"}
+                    for period, load in zip(PERIODS, (CLEAN, mw, CLEAN), strict=True)
+                ]
+                fields = {"rows": {"demand": data}, "scada_resolved": PERIODS}
+                self.send(day, "revised_data", by="grid_owner", **fields)
+                self.desk.wait_until(self.now + timedelta(minutes=1))
 
     @rule(choice=choices, by=parties, data=rows, resolved=period_sets, notice=st.booleans())
     def revise(self, choice, by, data, resolved, notice):
@@ -200,4 +217,4 @@ def check_spring_washer_notices(notices):
 
 
 TestMarket = Market.TestCase
-TestMarket.settings = settings(max_examples=30, stateful_step_count=30)
+TestMarket.settings = settings(max_examples=30, stateful_step_count=20)

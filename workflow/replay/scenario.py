@@ -9,12 +9,11 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from workflow.calendars import parse_instant
 from workflow.digests import digest_of
 from workflow.engine import Submission, take_in
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
-from workflow.tables import read_yaml
+from workflow.tables import local_time, read_yaml
 from workflow.validation import about
 
 
@@ -38,7 +37,7 @@ class _WrittenFile(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     rulebook: str
-    title: str = ""
+    title: str | None = None
     subject: str | None = None
     parameters: dict[str, Any] = {}
     events: list[_WrittenEvent] = Field(min_length=1)
@@ -88,11 +87,8 @@ def read_scenario(path: str | Path) -> Scenario:
     path = Path(path)
     written = _read(path)
     with about(str(path)):
-        zone = RULEBOOKS[written.rulebook].zone
-        outages = [
-            (parse_instant(outage.start, zone), parse_instant(outage.end, zone))
-            for outage in written.outages
-        ]
+        instant = local_time(RULEBOOKS[written.rulebook].zone)
+        outages = [(instant(outage.start), instant(outage.end)) for outage in written.outages]
         if any(end <= start for start, end in outages):
             raise BadInput("an outage must end after it starts")
     events = []
@@ -102,7 +98,7 @@ def read_scenario(path: str | Path) -> Scenario:
         with about(label):
             if event.at is None:
                 raise BadInput("at is required")
-            at = parse_instant(event.at, zone)
+            at = instant(event.at)
         subject, fields = event.subject or written.subject, event.model_extra or {}
         # Keyed by what it says, not by its place, so that a scenario can grow between replays.
         said = json.dumps([at.isoformat(), subject, event.event, fields], default=str)

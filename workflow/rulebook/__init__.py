@@ -1,7 +1,7 @@
 """Everything a rulebook is written with. See docs/plugins.md."""
 
 from workflow.rulebook.base import RULEBOOKS, SHARED_SUBJECT, Rulebook
-from workflow.rulebook.events import Day, Event, Intake, ParameterChange
+from workflow.rulebook.events import Day, Event, Intake, ParameterChange, Periods
 from workflow.rulebook.machine import Machine, Transition
 from workflow.rulebook.notices import Notice, PublishedNotice
 from workflow.rulebook.parameters import Dated, Parameter, PluginName
@@ -22,6 +22,7 @@ __all__ = [
     "Notice",
     "Parameter",
     "ParameterChange",
+    "Periods",
     "PluginName",
     "PublishedNotice",
     "Rulebook",

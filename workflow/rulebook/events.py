@@ -1,13 +1,16 @@
 """Events: what the engine is told."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, JsonValue
+from pydantic_core import PydanticCustomError
 
+from workflow import tables
 from workflow.digests import digest_of
 from workflow.errors import BadInput
 from workflow.wording import words
@@ -16,12 +19,23 @@ if TYPE_CHECKING:
     from workflow.rulebook.base import Rulebook
 
 
-def _iso_date(value: object) -> object:
-    # Left to itself, pydantic reads digits as seconds since 1970.
-    return date.fromisoformat(str(value)) if isinstance(value, str | int) else value
+def _written_as(parse: Callable[[str], object]) -> BeforeValidator:
+    """Read a field as a table's cell. Pydantic alone would take digits as seconds since 1970."""
+
+    def read(value: object) -> object:
+        try:
+            return parse(str(value).strip()) if isinstance(value, str | int) else value
+        except BadInput as error:
+            raise PydanticCustomError("written", "{cause}", {"cause": str(error)}) from None
+
+    return BeforeValidator(read)
 
 
-Day = Annotated[date, BeforeValidator(_iso_date)]
+Day = Annotated[date, _written_as(tables.day)]
+Periods = Annotated[
+    list[Annotated[int, _written_as(tables.period)]],
+    AfterValidator(lambda periods: sorted(set(periods))),
+]
 
 
 @dataclass
@@ -40,11 +54,9 @@ class Intake:
     def path(self, written: object) -> Path:
         if not isinstance(written, str | Path):
             raise BadInput(f"expected the path of a file, not {written!r}")
-        if not self.is_confined:
-            return self.folder / written
-        from workflow.tables import confined
-
-        return confined(self.folder, str(written))
+        if self.is_confined:
+            return tables.confined(self.folder, str(written))
+        return self.folder / written
 
     def keep(self, content: Any, parsed: object = None) -> str:
         """Store JSON with the event, and return the digest by which `Step.read` finds it.

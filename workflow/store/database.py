@@ -13,7 +13,14 @@ from workflow.errors import BadInput, StoreUnavailable
 
 IN_MEMORY = ":memory:"
 _LOCK_WAIT_SECONDS = 60
-_CONNECT_WAIT_SECONDS = 10
+# If the server's machine loses power in mid-query, the kernel alone would wait two hours.
+_POSTGRES_TIME_OUTS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
+}
 _WRITER_LOCK = int.from_bytes(b"pricecl")
 
 
@@ -53,7 +60,7 @@ class Database:
                 self.url,
                 pool_pre_ping=True,
                 execution_options={"postgresql_readonly": self.is_read_only},
-                connect_args={"connect_timeout": _CONNECT_WAIT_SECONDS},
+                connect_args=_POSTGRES_TIME_OUTS,
             )
         except ImportError:
             raise BadInput(

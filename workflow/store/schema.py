@@ -1,5 +1,6 @@
 """Bringing a database to the current schema."""
 
+import threading
 import time
 from pathlib import Path
 
@@ -12,6 +13,7 @@ VERSION_TABLE = "priceclock_version"
 _MIGRATIONS = Path(__file__).parent / "migrations"
 # Read from the file names, so that opening a current store does not import Alembic.
 REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+_ALEMBIC_GLOBALS = threading.Lock()
 
 
 def make_current(database: Database) -> None:
@@ -19,7 +21,7 @@ def make_current(database: Database) -> None:
     if database.is_read_only and database.path and not database.path.exists():
         raise BadInput(f"there is no store at {database}")
     with database.snapshot() as connection:
-        revision = _revision(database, connection)
+        revision = stored_revision(database, connection)
     if revision == REVISIONS[-1]:
         return
     if database.is_read_only:
@@ -30,19 +32,24 @@ def make_current(database: Database) -> None:
         )
     if database.path:
         _use_write_ahead_log(database)
+    with database.writing() as connection:
+        migrate(connection)
+
+
+def migrate(connection: Connection, revision: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
 
-    with database.writing() as connection:
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-        command.upgrade(config, "head")
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    with _ALEMBIC_GLOBALS:
+        command.upgrade(config, revision)
 
 
-def _revision(database: Database, connection: Connection) -> str | None:
+def stored_revision(database: Database, connection: Connection) -> str | None:
     tables = inspect(connection).get_table_names()
     if VERSION_TABLE not in tables:
-        if tables and database.is_sqlite:
+        if tables:
             raise BadInput(f"{database} is another program's database, not a Priceclock store")
         return None
     revision = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()

@@ -138,7 +138,7 @@ class Store:
         # PostgreSQL would otherwise sort by its locale, which skips punctuation.
         name = SUBJECTS.c.subject.collate("BINARY" if self.database.is_sqlite else "C")
         with self.database.reading() as connection:
-            return sorted(connection.scalars(of_rulebook.where(name.between(first, last))))
+            return sorted(connection.scalars(of_rulebook.where(name >= first, name <= last)))
 
     def open_subjects(self) -> list[SubjectKey]:
         with self.database.reading() as connection:

@@ -61,7 +61,7 @@ def _decided(record: Record, decision: DecisionBody) -> str:
         sentences.append(f"The waiting {record.kind} was set aside: {decision.set_aside}")
     if cut_off := decision.cause.cut_off:
         zone = RULEBOOKS[record.rulebook].zone
-        on_time = (record.instant - cut_off.at).total_seconds() < 60
-        when = "" if on_time else f" at {local_time(cut_off.at, zone)}"
-        sentences.insert(0, f"The window for data closed{when}.")
+        sentences = sentences or [f"Decided: {cut_off.what}."]
+        if (record.instant - cut_off.at).total_seconds() >= 60:
+            sentences.insert(0, f"The cut-off fell at {local_time(cut_off.at, zone)}.")
     return " ".join(sentences)
