@@ -16,7 +16,7 @@ Outcome = Literal["rejected", "no_error", "upheld"]
 
 FINDINGS: dict[Outcome, str] = {
     "rejected": "rejected",
-    "no_error": "found no pricing error in",
+    "no_error": "found no pricing error on",
     "upheld": "upheld",
 }
 

@@ -18,9 +18,11 @@ _FUELS = {
     **dict.fromkeys(("gas", "natural_gas", "landfill_gas", "coal", "wind", "solar"), "non_liquid"),
     **dict.fromkeys(("distillate", "diesel", "oil"), "liquid"),
 }
+# A time under a heading that is passed over would have its offer checked at the wrong instant.
+_TIME_HEADINGS = ("at", "date", "date time", "timestamp", "start", "interval", "trading interval")
 _COLUMNS = (
     Column("facility", aliases=("unit", "generator", "participant"), required=False),
-    Column("time", tables.local_time(ZONE), aliases=("at", "trading interval"), required=False),
+    Column("time", tables.local_time(ZONE), aliases=_TIME_HEADINGS, required=False),
     Column("fuel", tables.choice(*_CAP_ON, **_FUELS), aliases=("fuel type",)),
     Column("price", tables.number, aliases=("price ($/MWh)", "$/MWh")),
 )

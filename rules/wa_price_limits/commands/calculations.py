@@ -32,6 +32,7 @@ from workflow.validation import about
 M = TypeVar("M", bound=BaseModel)
 
 _BUILT_IN = Method(lambda parameter: parameter.built_in(date.max), run_here)
+_USUAL_PERCENTILE = _BUILT_IN.value(parameters.RISK_PERCENTILE)
 
 
 def _number(meaning: str) -> Any:
@@ -79,14 +80,15 @@ def risk_margin(
         str | None,
         _number("Caps gas: O&M + heat rate × fuel cost on distillate, in $/MWh."),
     ] = None,
-    percentile: int = _BUILT_IN.value(parameters.RISK_PERCENTILE),
-    seed: int = 0,
-    draws: int = USUAL_DRAWS,
+    percentile: Annotated[int, _number("From 50 to 99.")] = _USUAL_PERCENTILE,
+    seed: Annotated[int, _number("The same seed gives the same draws.")] = 0,
+    draws: Annotated[int, _number("From 1,000 to 1,000,000.")] = USUAL_DRAWS,
     as_json: Json = False,
 ) -> None:
-    """Simulate a risk margin: a percentile of the cost, less its mean.
+    """Simulate a risk margin from the inputs' distributions.
 
-    A distribution is a number, 'normal MEAN SD', 'lognormal MEAN SD', 'uniform LOW HIGH' or
+    It is a percentile of the cost, less its mean. A distribution is a number,
+    'normal MEAN SD', 'lognormal MEAN SD', 'uniform LOW HIGH' or
     'triangular LOW MODE HIGH'.
     """
     request = _checked(
@@ -124,7 +126,7 @@ def report(
     file: Annotated[Path, typer.Argument(help="YAML with the fields of a final_report event.")],
     as_json: Json = False,
 ) -> None:
-    """Work out both limits from a report's candidate units, and check what it states."""
+    """Work out both limits from a report, and check its figures."""
     written = read_yaml(file)
     with about(file.name):
         if not isinstance(written, dict):

@@ -52,7 +52,7 @@ def reset(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Record a month's distillate price, and publish its Alternative Maximum STEM Price."""
+    """Publish a month's Alternative Maximum STEM Price."""
     from workflow.console.live import record  # Loads the store, which the other commands can skip.
 
     fields = {"month": month, "price": price}
@@ -217,4 +217,8 @@ def _print_verdicts(verdicts: Sequence[Verdict]) -> None:
         print_table(headers, rows, right=["Row", "$/MWh"], unbroken=["Time"])
     if stale := sum(each.cap.is_stale(each.offer.at) for each in verdicts):
         say(f"Checked against an earlier reset, as {_STALE}: {counted(stale, 'offer')}.", "yellow")
-    say(f"{counted(len(verdicts), 'offer')} checked: {len(rows) or 'none'} beyond the limits.")
+    first, *others = {each.offer.at for each in verdicts}
+    when = f" as at {local_time(first, ZONE)}" if first and not others else ""
+    say(
+        f"{counted(len(verdicts), 'offer')} checked{when}: {len(rows) or 'none'} beyond the limits."
+    )

@@ -25,9 +25,7 @@ def decide(review: Review, cut_off: CutOff) -> None:
     rule = review.move(cut_off.name)
     if cut_off.name == "submissions_close":
         review.owe(OPERATOR, "6.20.10", "the final report, with the submissions")
-        step.remark(
-            f"The consultation closed with {counted(len(state.submissions), 'submission')}."
-        )
+        step.remark(f"{counted(len(state.submissions), 'submission')} came.")
     elif cut_off.name == "take_effect":
         step.remark(f"The limits for {step.subject} took effect.")
     else:

@@ -77,9 +77,9 @@ class Review:
         state = self.state
         if state.stage == "consulting" and state.closes:
             closes = local_instant(state.closes, _END_OF_DAY, ZONE)
-            yield CutOff(name="submissions_close", at=closes, what="submissions close")
+            yield CutOff(name="submissions_close", at=closes, what="the close of submissions")
         elif state.stage == "scheduled" and state.effective:
-            yield CutOff(name="take_effect", at=state.effective, what="the limits take effect")
+            yield CutOff(name="take_effect", at=state.effective, what="the start of the new limits")
         elif state.stage in ("in_force", "declined", "unchanged"):
             what = f"whether the review for {year_name(self.next_year)} has been held"
             yield CutOff(name="year_end", at=month_begins(self.next_year, self.step), what=what)
