@@ -19,7 +19,14 @@ from workflow.web.links import API, link
 from workflow.web.notices import files_for
 from workflow.web.paging import Page
 from workflow.web.prices import SubjectPrices
-from workflow.web.queries import AsOf, ComplianceQuery, NoticeQuery, PriceQuery, SubjectQuery
+from workflow.web.queries import (
+    AsOf,
+    ComplianceQuery,
+    NoticeQuery,
+    PriceQuery,
+    SubjectQuery,
+    TimelineQuery,
+)
 from workflow.web.site import TheSite
 from workflow.wording import iso_time
 
@@ -65,7 +72,7 @@ def board(request: Request, site: TheSite, query: Annotated[AsOf, Query()]) -> J
         "open_count": len(found.open),
         "overdue_count": len(found.overdue),
         "late_count": found.late_count,
-        "owed": _listing(Page.cut_from(found.owed, query.limit, query.offset, request.url), _owed),
+        "owed": _listing(query.page_of(found.owed, request.url), _owed),
         "failed": [each.to_json(found.now) for each in found.failed],
         "subjects": [each.to_json(found.now) for each in found.subjects],
         "recent_notices": [_notice(each) for each in found.recent],
@@ -82,11 +89,15 @@ def subjects(request: Request, site: TheSite, query: Annotated[SubjectQuery, Que
 
 @router.get("/subjects/{rulebook}/{subject:path}", response_model=models.Story)
 def subject(
-    request: Request, site: TheSite, rulebook: str, subject: str, query: Annotated[AsOf, Query()]
+    request: Request,
+    site: TheSite,
+    rulebook: str,
+    subject: str,
+    query: Annotated[TimelineQuery, Query()],
 ) -> Json:
     """A subject's state and duties, and its timeline (paged)."""
     story = site.story(rulebook, subject, query.as_of)
-    timeline = Page.cut_from(story.moments, query.limit, query.offset, request.url)
+    timeline = query.timeline(story.moments, request.url)
     return {
         **story.status.to_json(story.now),
         "stages": [_in_market_time(stage._asdict(), rulebook) for stage in story.stages],
@@ -108,7 +119,7 @@ def prices(
     pairs = found.pairs(query.period, query.node)
     if not query.node:
         pairs += [pair for pair in found.others if query.period in (None, pair.period)]
-    return _listing(Page.cut_from(pairs, query.limit, query.offset, request.url), PricePair.to_json)
+    return _listing(query.page_of(pairs, request.url), PricePair.to_json)
 
 
 @router.get("/notices", response_model=models.Listing[models.Notice])
@@ -129,7 +140,7 @@ def notice(site: TheSite, notice_id: int) -> Json:
 def compliance(request: Request, site: TheSite, query: Annotated[ComplianceQuery, Query()]) -> Json:
     """Each party's duties by rule, and the breaches (paged), the earliest first."""
     report = query.report(site)
-    breaches = Page.cut_from(report.breaches, query.limit, query.offset, request.url)
+    breaches = query.page_of(report.breaches, request.url)
     return {
         "since": report.due.since,
         "until": report.due.until,

@@ -14,6 +14,7 @@ from starlette.types import ASGIApp
 
 from workflow.audit.dossier import NoSuchNotice
 from workflow.errors import BadInput, StoreUnavailable
+from workflow.rulebook import RULEBOOKS
 from workflow.web import api, pages
 from workflow.web.access import Access
 from workflow.web.errors import NotFound
@@ -46,6 +47,8 @@ def console_app(site: Site, access: Access) -> ASGIApp:
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (BadInput, StoreUnavailable, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _answer_to)
+    # None of this should fall to the first request.
+    list(RULEBOOKS)
     compile_templates()
     app.openapi()
     return Guard(app, access)

@@ -42,7 +42,7 @@ class Board:
     owed: list[Owed]
     """Soonest first, then those with no time."""
     subjects: list[SubjectStatus]
-    """A few to show: those with something owed soonest, then the latest."""
+    """A few to show: those that failed, those with a time running, then the latest."""
     recent: list[PublishedNotice]
     late: list[PublishedNotice]
     late_count: int
@@ -56,6 +56,10 @@ class Board:
         return [each for each in self.owed if each.status == "overdue"]
 
     @property
+    def not_overdue(self) -> list[Owed]:
+        return [each for each in self.owed if each.status != "overdue"]
+
+    @property
     def coming(self) -> list[Owed]:
         return [each for each in self.owed if each.at and each.at >= self.now]
 
@@ -66,12 +70,11 @@ def board_at(store: Store, now: datetime, as_of: datetime | None) -> Board:
     owed = [each for status in still_open.values() for each in _owed_for(status, now)]
     owed.sort(key=lambda each: (each.at is None, each.at))
     latest, _ = latest_subjects(store, _SUBJECTS, as_of=as_of)
-    pressing = {
-        (each.rulebook, each.subject): still_open[each.rulebook, each.subject]
-        for each in owed
-        if each.at
-    }
-    shown = pressing | {(each.rulebook, each.subject): each for each in latest}
+    pressing = [
+        *(status for status in still_open.values() if status.failure),
+        *(still_open[each.rulebook, each.subject] for each in owed if each.at and each.at >= now),
+    ]
+    shown = {(each.rulebook, each.subject): each for each in (*pressing, *latest)}
     until = as_of.isoformat() if as_of else None
     published = NoticeFilter(published=TimeRange(until=until))
     since = (now - timedelta(days=LATE_DAYS)).isoformat()

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Literal
@@ -42,12 +42,23 @@ class ChainStatus(ChainCheck):
 class ChainWatch:
     """Verifies in another process, since a thread would slow every page while it ran."""
 
-    def __init__(self, store: Store, clock: Clock, every: timedelta) -> None:
+    def __init__(
+        self,
+        store: Store,
+        clock: Clock,
+        every: timedelta,
+        checkpoints: Sequence[str] = (),
+        public_key: str | None = None,
+    ) -> None:
         self.every = every
         self.latest = ChainCheck()
         self._store = store
         self._clock = clock
-        self._orders = {"db": store.database.url.render_as_string(hide_password=False)}
+        self._orders = {
+            "db": store.database.url.render_as_string(hide_password=False),
+            "checkpoints": list(checkpoints),
+            "public_key": public_key,
+        }
         self._last_good = ChainCheck()
         self._stopping = threading.Event()
         self._process: subprocess.Popen[str] | None = None

@@ -1,12 +1,15 @@
 """Values as the pages write them."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
 
+from workflow.audit.comparison import leaves
 from workflow.wording import words
 
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
+_MOST_COLUMNS = 12
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60))
 
 
@@ -20,7 +23,7 @@ def between(first: datetime, second: datetime) -> str:
     left = int(abs(second.astimezone(UTC) - first.astimezone(UTC)).total_seconds())
     if left < 60:
         return f"{left} s" if left or first == second else "under 1 s"
-    counts = []
+    counts: list[tuple[int, str]] = []
     for unit, seconds in _UNITS:
         count, left = divmod(left, seconds)
         if count or counts:
@@ -40,6 +43,21 @@ def amount(value: Decimal | str | None, signed: bool = False) -> str:
         return value
     number = Decimal(value)
     return format(number, "+,f" if signed and number else ",f").replace("-", "−")
+
+
+def grid(table: Mapping[str, object]) -> tuple[list[str], dict[str, list[object]]]:
+    """Columns and rows, if every entry has the same few parts. Otherwise both are empty.
+
+    >>> grid({"1": {"NI": {"FIR": "2", "SIR": "1"}}, "2": {"NI": {"FIR": "3", "SIR": "0"}}})
+    (['NI FIR', 'NI SIR'], {'1': ['2', '1'], '2': ['3', '0']})
+    """
+    rows = {name: dict(leaves(entry)) for name, entry in table.items()}
+    first = next(iter(rows.values()), {})
+    is_even = all(row.keys() == first.keys() for row in rows.values())
+    if len(rows) < 2 or not 1 < len(first) <= _MOST_COLUMNS or not is_even:
+        return [], {}
+    columns = [" ".join(path) for path in first]
+    return columns, {name: [row[path] for path in first] for name, row in rows.items()}
 
 
 def capital(text: str) -> str:

@@ -180,7 +180,7 @@ class Board(BaseModel):
     late_count: int = Field(description="Late notices in the last 30 days.")
     owed: Listing[Owed]
     failed: list[Subject]
-    subjects: list[Subject] = Field(description="Those with something owed soonest, or the latest.")
+    subjects: list[Subject] = Field(description="The most pressing few, then the latest.")
     recent_notices: list[Notice]
     late_notices: list[Notice]
 

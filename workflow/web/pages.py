@@ -16,9 +16,15 @@ from workflow.web.charts.prices import PriceChart
 from workflow.web.charts.scales import TimeScale
 from workflow.web.errors import NotFound
 from workflow.web.notices import files_for, recent_kinds_and_parties
-from workflow.web.paging import Page
 from workflow.web.prices import SubjectPrices, largest_first
-from workflow.web.queries import AsOf, ComplianceQuery, NoticeQuery, PriceQuery, SubjectQuery
+from workflow.web.queries import (
+    AsOf,
+    ComplianceQuery,
+    NoticeQuery,
+    PriceQuery,
+    SubjectQuery,
+    TimelineQuery,
+)
 from workflow.web.rendering import render
 from workflow.web.site import TheSite
 from workflow.web.subjects import Deadline, rulebooks_in
@@ -37,7 +43,7 @@ def board(request: Request, site: TheSite, query: Annotated[AsOf, Query()]) -> R
         site,
         "board.html",
         board=found,
-        page=Page.cut_from(found.owed, query.limit, query.offset, request.url),
+        page=query.page_of(found.not_overdue, request.url),
         zone=zone,
         as_of=found.now if query.as_of else None,
         as_of_text=iso_time(found.now, zone) if query.as_of else None,
@@ -54,7 +60,11 @@ def subjects(request: Request, site: TheSite, query: Annotated[SubjectQuery, Que
 
 @router.get("/subjects/{rulebook}/{subject:path}")
 def subject(
-    request: Request, site: TheSite, rulebook: str, subject: str, query: Annotated[AsOf, Query()]
+    request: Request,
+    site: TheSite,
+    rulebook: str,
+    subject: str,
+    query: Annotated[TimelineQuery, Query()],
 ) -> Response:
     story = site.story(rulebook, subject, query.as_of)
     deadlines, status = story.deadlines, story.status
@@ -72,7 +82,7 @@ def subject(
         rows_left_out=len(deadlines) - len(rows),
         is_running=is_running,
         axis=times and TimeScale([*times, story.now] if is_running else times, status.zone),
-        page=Page.cut_from(story.moments, query.limit, query.offset, request.url),
+        page=query.timeline(story.moments, request.url),
     )
 
 
@@ -110,7 +120,7 @@ def prices(
         chosen=chosen,
         by_period=by_period,
         by_node=by_node,
-        page=Page.cut_from(changes, query.limit, query.offset, request.url),
+        page=query.page_of(changes, request.url),
     )
 
 
@@ -161,7 +171,7 @@ def compliance(
         site,
         "compliance.html",
         report=report,
-        page=Page.cut_from(report.breaches[::-1], query.limit, query.offset, request.url),
+        page=query.page_of(report.breaches[::-1], request.url),
         query=query,
         rulebooks=rulebooks_in(site.store),
         statuses=STATUSES,

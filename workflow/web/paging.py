@@ -18,10 +18,6 @@ class Page(Generic[T]):
     url: URL
     """Of the request, whose filters the neighbouring pages keep."""
 
-    @classmethod
-    def cut_from(cls, items: Sequence[T], limit: int, offset: int, url: URL) -> "Page[T]":
-        return cls(items[offset : offset + limit], len(items), limit, offset, url)
-
     @property
     def next(self) -> str | None:
         following = self.offset + self.limit

@@ -1,6 +1,7 @@
 """All that a subject has published as provisional or as final, for charts and tables."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from workflow.web.errors import NotFound
 
 
 def largest_first(changes: Iterable[PricePair]) -> list[PricePair]:
-    return sorted(changes, key=lambda pair: -abs(pair.difference or 0))
+    return sorted(changes, key=lambda pair: -abs(pair.difference or Decimal()))
 
 
 class SubjectPrices:

@@ -1,6 +1,7 @@
 """The query parameters, which the pages and the API share."""
 
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from starlette.datastructures import URL
@@ -9,10 +10,12 @@ from workflow.audit.compliance import ComplianceReport, compliance_report
 from workflow.audit.search import NoticeFilter, count_notices, find_notices, typed
 from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.store import Store
-from workflow.views import SubjectStatus
+from workflow.views import Moment, SubjectStatus
 from workflow.web.paging import Page
 from workflow.web.site import Site
 from workflow.web.subjects import latest_subjects
+
+T = TypeVar("T")
 
 _TIME = "A date, or an ISO date and time. Without an offset, it is in the market's zone."
 _PAGING = {"limit", "offset"}
@@ -31,9 +34,23 @@ class Paged(BaseModel):
         """A form sends its empty fields too."""
         return {name: value for name, value in given.items() if str(value).strip()}
 
+    def page_of(self, items: Sequence[T], url: URL) -> Page[T]:
+        page = items[self.offset : self.offset + self.limit]
+        return Page(page, len(items), self.limit, self.offset, url)
+
 
 class AsOf(Paged):
     as_of: str | None = Field(None, max_length=60, description=f"A past instant. {_TIME}")
+
+
+class TimelineQuery(AsOf):
+    record: int | None = Field(None, description="Turn to the page that holds this record.")
+
+    def timeline(self, moments: list[Moment], url: URL) -> Page[Moment]:
+        places = (place for place, each in enumerate(moments) if each.record_id == self.record)
+        offset = next((place - place % self.limit for place in places), self.offset)
+        turned = self.model_copy(update={"offset": offset})
+        return turned.page_of(moments, url.remove_query_params("record"))
 
 
 class SubjectQuery(Paged):

@@ -8,10 +8,11 @@ from starlette.responses import HTMLResponse
 
 from workflow import wording
 from workflow.audit.time_range import zone_of
+from workflow.console.output import visible
 from workflow.errors import StoreUnavailable
 from workflow.rulebook import RULEBOOKS
 from workflow.web import formats
-from workflow.web.charts.strips import cells, colour_of
+from workflow.web.charts.strips import Strip, colour_of
 from workflow.web.links import link
 from workflow.web.site import Site
 
@@ -25,12 +26,13 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters.update(words=wording.words, label=formats.label, capital=formats.capital)
 _TEMPLATES.globals.update(
+    Strip=Strip,
     amount=formats.amount,
     between=formats.between,
     book=RULEBOOKS.__getitem__,
-    cells=cells,
     colour_of=colour_of,
     counted=wording.counted,
+    grid=formats.grid,
     iso_time=wording.iso_time,
     link=link,
     local_time=wording.local_time,
@@ -40,7 +42,6 @@ _TEMPLATES.globals.update(
 
 
 def compile_templates() -> None:
-    """Ahead of the first request, which would otherwise wait for it."""
     for name in _TEMPLATES.list_templates():
         _TEMPLATES.get_template(name)
 
@@ -52,4 +53,5 @@ def render(site: Site, template: str, status_code: int = 200, **context: Any) ->
     page = _TEMPLATES.get_template(template).render(
         mode=identity and identity.mode, chain_state=site.watch.latest.state, **context
     )
-    return HTMLResponse(page, status_code)
+    # Escaping leaves control codes, and the marks that would make text read backwards.
+    return HTMLResponse(visible(page), status_code)

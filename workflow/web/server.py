@@ -1,7 +1,10 @@
 """Listening for requests."""
 
 import errno
+import gc
+import signal
 import socket
+from contextlib import suppress
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -28,14 +31,18 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def server_for(app: ASGIApp) -> uvicorn.Server:
-    return uvicorn.Server(
-        uvicorn.Config(
-            app,
-            log_level="warning",
-            access_log=False,
-            server_header=False,
-            ws="none",
-            timeout_graceful_shutdown=5,
-        )
+def serve(app: ASGIApp, listener: socket.socket) -> None:
+    """Returns after Ctrl-C or SIGTERM, once the requests under way have been answered."""
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        ws="none",
+        timeout_graceful_shutdown=5,
     )
+    # Uvicorn raises the signal again when it has stopped, which would skip the caller's clean-up.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.freeze()  # Else each full collection walks every imported module, and stalls a page.
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

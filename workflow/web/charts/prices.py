@@ -7,7 +7,7 @@ from typing import NamedTuple
 from workflow.audit.comparison import PricePair
 from workflow.web.charts.scales import PriceScale, Tick
 
-_MOST_LABELS = 8
+_MOST_LABELS = 12
 
 
 class Slot(NamedTuple):
@@ -41,7 +41,7 @@ class PriceChart:
         ]
         every = math.ceil(len(pairs) / _MOST_LABELS)
         ticks = [Tick(slot.middle, text) for slot, text in zip(self.slots, labels, strict=True)]
-        self.ticks = ticks[every // 2 :: every]
+        self.ticks = ticks[every - 1 :: every]
 
     def _height(self, price: str | None) -> float | None:
         return None if price is None else self.scale.place(float(price))

@@ -1,15 +1,19 @@
 """A subject's periods as a strip, coloured by state."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from workflow.rulebook import RULEBOOKS
+from workflow.web.charts.scales import Tick
 
 _COLOURS = 7
+_MOST_DIVIDED = 100
 
 
-class Cell(NamedTuple):
-    period: int
+class Run(NamedTuple):
+    start: int
+    periods: list[int]
     state: str
     colour: str
 
@@ -24,8 +28,28 @@ def colour_of(rulebook: str, state: str) -> str:
     return f"state-{(list(machine.states).index(state) - 1) % _COLOURS}"
 
 
-def cells(rulebook: str, periods: Mapping[str, Sequence[int]]) -> list[Cell]:
-    colours = {state: colour_of(rulebook, state) for state in periods}
-    return sorted(
-        Cell(period, state, colours[state]) for state, own in periods.items() for period in own
-    )
+class Strip:
+    """Drawn as runs of one state, with lines between the periods."""
+
+    def __init__(self, rulebook: str, periods: Mapping[str, Sequence[int]]) -> None:
+        in_order = sorted((period, state) for state, own in periods.items() for period in own)
+        self.periods = [period for period, _ in in_order]
+        self.runs: list[Run] = []
+        start = 0
+        for state, same in groupby(in_order, lambda each: each[1]):
+            own = [period for period, _ in same]
+            self.runs.append(Run(start, own, state, colour_of(rulebook, state)))
+            start += len(own)
+
+    @property
+    def dividers(self) -> str:
+        """An SVG path, in which a period is one unit wide."""
+        count = len(self.periods)
+        return "".join(f"M{x} 0v1" for x in range(1, count)) if count <= _MOST_DIVIDED else ""
+
+    @property
+    def ticks(self) -> list[Tick]:
+        count = len(self.periods)
+        every = max(count // 8, 1)
+        places = sorted({0, *range(every - 1, count, every)})
+        return [Tick(round(100 * (x + 0.5) / count, 2), str(self.periods[x])) for x in places]
