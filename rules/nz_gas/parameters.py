@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from rules.nz_gas.pricing.netback import Costs
-from rules.nz_gas.quantities import Bands, EmissionFactor, Obligation, Share
+from rules.nz_gas.quantities import Bands, EmissionFactor, Figure, Obligation, Share
 from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 _ALWAYS = date(1996, 1, 1)
@@ -99,7 +99,7 @@ UNIT_5 = Parameter(
 FLOOR_PREMIUM: Parameter[Decimal] = Parameter(
     "floor_premium",
     "For comparison only: a floor at this share above the 7-day VWAP",
-    Annotated[Decimal, Field(ge=0, le=10)],
+    Annotated[Figure, Field(ge=0, le=10)],
 )
 INCIDENT_REPORT_DAYS = Parameter(
     "incident_report_days",

@@ -11,6 +11,7 @@ from workflow.money import round_half_up
 
 # A perfect engine burns 3.6 GJ for each MWh, and the worst gas plant about four times that.
 _HEAT_RATES = (Decimal("3.6"), Decimal(36))
+_MOST_PLACES = 30
 _BANDS = ("0", "1", "1a", "1b", "2", "3", "4", "5", "6", "7")
 _RATIO = re.compile(r"[0-9]{1,3}/[1-9][0-9]{0,2}|[0-9]?\.?[0-9]{1,10}")
 
@@ -18,6 +19,13 @@ _RATIO = re.compile(r"[0-9]{1,3}/[1-9][0-9]{0,2}|[0-9]?\.?[0-9]{1,10}")
 class Model(BaseModel):
     # Built on first use, because `priceclock status` imports every rulebook.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def _check_places(number: Decimal) -> Decimal:
+    # Figures are printed in full, and 1e-999999 is within any range that holds 0.
+    if int(number.as_tuple().exponent) < -_MOST_PLACES:
+        raise ValueError(f"a number has at most {_MOST_PLACES} decimal places")
+    return number
 
 
 def check_heat_rate(rate: Decimal) -> Decimal:
@@ -67,15 +75,16 @@ def _one_line(text: str) -> str:
     return line
 
 
-Cost = Annotated[Decimal, Field(ge=0, le=100_000)]
+Figure = Annotated[Decimal, AfterValidator(_check_places)]
+Cost = Annotated[Figure, Field(ge=0, le=100_000)]
 """Dollars for a GJ, a MWh or a tonne."""
-ElectricityPrice = Annotated[Decimal, Field(ge=-1_000_000, le=1_000_000)]
+ElectricityPrice = Annotated[Figure, Field(ge=-1_000_000, le=1_000_000)]
 ContingencyPrice = Annotated[Cost, AfterValidator(_check_cents)]
 HeatRate = Annotated[Cost, AfterValidator(check_heat_rate)]
-EmissionFactor = Annotated[Decimal, Field(gt=0), AfterValidator(_check_emission_factor)]
+EmissionFactor = Annotated[Figure, Field(gt=0), AfterValidator(_check_emission_factor)]
 Obligation = Annotated[str, BeforeValidator(_check_obligation)]
 """Units for each tonne. It is kept as written, since 2/3 has no exact decimal."""
-Share = Annotated[Decimal, Field(ge=0, le=1)]
+Share = Annotated[Figure, Field(ge=0, le=1)]
 Bands = Annotated[
     list[Annotated[str, BeforeValidator(_check_band)]], AfterValidator(distinct_bands)
 ]

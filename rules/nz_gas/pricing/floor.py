@@ -69,11 +69,11 @@ def floor(request: FloorRequest) -> Floor:
 
 def _reason(unit_5: Decimal | None, average: Decimal | None) -> str:
     if unit_5 is None and average is None:
-        return "Huntly unit 5 was not generating, and the past month has no 7-day VWAP."
+        return "Huntly unit 5 was not generating, and the inputs give no VWAP for the past month."
     if unit_5 is None:
         return "It is the 7-day VWAP less carbon, since Huntly unit 5 was not generating."
     if average is None:
-        return "It is Huntly unit 5's netback, since the past month has no 7-day VWAP."
+        return "It is Huntly unit 5's netback, since the inputs give no VWAP for the past month."
     return (
         f"It is the lower of Huntly unit 5's netback (${unit_5}) "
         f"and the 7-day VWAP less carbon (${average})."

@@ -38,7 +38,9 @@ class Timetable:
             and (due := self.report_due(report))
         ]
         if self.state.stage == "proposed" and (close := self.submissions_close()):
-            cut_offs.append(CutOff(name="submissions_close", at=close, what="submissions close"))
+            cut_offs.append(
+                CutOff(name="submissions_close", at=close, what="the close of submissions")
+            )
         return cut_offs
 
     def duties(self) -> list[Duty]:

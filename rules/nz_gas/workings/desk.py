@@ -44,7 +44,7 @@ class Desk:
             used, as_json = parameter.in_force(since, self._changes), parameter.to_json(value)
             if used is None or used.value != as_json:
                 used = ParameterInForce(
-                    name=parameter.name, on=day, value=as_json, source="As given", assumed=True
+                    name=parameter.name, on=day, value=as_json, source="As given", assumed=False
                 )
             self._used.setdefault((parameter.name, since), used)
         return value
