@@ -1,57 +1,94 @@
 """`priceclock price`."""
 
-import multiprocessing
-import statistics
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from rules.nz_electricity.market import trading_day
+from rules.nz_electricity.market import NODAL_PLUGIN, trading_day
 from rules.nz_electricity.situations import Finding
 from rules.nz_electricity.unpublished import CasePricer
 from workflow.calendars import TradingDay
 from workflow.console.options import Json
 from workflow.console.output import print_json, print_table, progress, say
-from workflow.errors import BadInput
+from workflow.errors import BadInput, PluginFailed
 from workflow.money import round_half_up
 from workflow.wording import words
 
 Findings = dict[int, Finding]
 
 
+class _Job(NamedTuple):
+    case: Path
+    day: TradingDay
+    period: int | None
+    as_json: bool
+    is_one_of_many: bool
+
+
+class _Table(NamedTuple):
+    title: str | None
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    numbers: Sequence[str]
+
+
+class _Report(NamedTuple):
+    """Only what will be printed, since a year of every node's price would fill the memory."""
+
+    document: dict[str, Any]
+    tables: list[_Table]
+    warnings: list[str]
+
+
 def price(
-    cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Folder, zip or workbook.")],
+    cases: Annotated[
+        list[Path], typer.Argument(metavar="CASE...", help="A folder, a zip or a workbook.")
+    ],
     day: Annotated[
-        str | None,
-        typer.Option(help="The trading day. Without it, each case is named for its day."),
+        list[str] | None,
+        typer.Option(
+            help="The trading day, as 2006-07-10: once for each case, in their order. "
+            "Without it, each case is named for its day."
+        ),
     ] = None,
     period: Annotated[int | None, typer.Option(help="One period, with every node's price.")] = None,
     jobs: Annotated[int, typer.Option(min=1, help="Processes to share several days among.")] = 1,
     as_json: Json = False,
 ) -> None:
     """Price a case, or the cases of many days, without publishing."""
-    if day and len(cases) > 1:
-        raise BadInput("--day goes with one case. Name each of several for its day, as 2006-07-10")
-    days = [trading_day(day) if day else _day_named(case) for case in cases]
-    if len({each.date for each in days}) < len(days):
-        raise BadInput("two of the cases are named for the same day")
-    priced = {}
-    with progress("Pricing", len(cases) if len(cases) > 1 else None) as advance:
-        for each, findings in zip(days, _price_all(cases, days, period, jobs), strict=True):
-            priced[str(each.date)] = findings
+    days = _days_of(cases, day or [])
+    if period is not None:
+        for each in days:
+            each.require(period)
+    is_many = len(cases) > 1
+    work = [_Job(*each, period, as_json, is_many) for each in zip(cases, days, strict=True)]
+    reports = {}
+    with progress("Pricing", len(work) if is_many else None) as advance:
+        for each, report in zip(days, _reports(work, jobs), strict=True):
+            reports[str(each.date)] = report
             advance()
     if as_json:
-        documents = {name: _document(findings) for name, findings in priced.items()}
-        print_json({"days": documents} if len(cases) > 1 else documents.popitem()[1])
+        documents = {name: report.document for name, report in reports.items()}
+        print_json({"days": documents} if is_many else documents.popitem()[1])
         return
-    for name, findings in priced.items():
-        if period is not None:
-            _print_nodes(findings[period], f"Period {period} of {name}")
-        _print_periods(findings, f"Trading day {name}, $/MWh. Not published.")
+    for report in reports.values():
+        for table in report.tables:
+            print_table(table.headers, table.rows, table.title, right=table.numbers)
+        for warning in report.warnings:
+            say(warning, "yellow")
+
+
+def _days_of(cases: list[Path], written: list[str]) -> list[TradingDay]:
+    if written and len(written) != len(cases):
+        raise BadInput(f"give --day once for each case: there are {len(written)} for {len(cases)}")
+    days = list(map(trading_day, written)) or list(map(_day_named, cases))
+    for number, day in enumerate(days):
+        if day in days[:number]:
+            raise BadInput(f"two cases are given for {day.date}")
+    return days
 
 
 def _day_named(case: Path) -> TradingDay:
@@ -61,20 +98,41 @@ def _day_named(case: Path) -> TradingDay:
         raise BadInput(f"give the trading day of {case} with --day, as 2006-07-10") from None
 
 
-def _price_all(
-    cases: list[Path], days: list[TradingDay], period: int | None, jobs: int
-) -> Iterator[Findings]:
-    if jobs == 1 or len(cases) == 1:
-        yield from map(_price_day, cases, days, repeat(period))
+def _reports(work: list[_Job], jobs: int) -> Iterator[_Report]:
+    if jobs == 1 or len(work) == 1:
+        yield from map(_report, work)
         return
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as executor:
-        yield from executor.map(_price_day, cases, days, repeat(period))
+    # Imported late: most runs price one day.
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    try:
+        with ProcessPoolExecutor(min(jobs, len(work)), get_context("spawn")) as executor:
+            yield from executor.map(_report, work)
+    except BrokenProcessPool:
+        raise PluginFailed(NODAL_PLUGIN, "a worker process died; try fewer --jobs") from None
 
 
-def _price_day(case: Path, day: TradingDay, period: int | None) -> Findings:
-    if period is not None:
-        day.require(period)
-    return CasePricer.read(case, day).findings(day.periods if period is None else [period])
+def _report(job: _Job) -> _Report:
+    try:
+        pricer = CasePricer.read(job.case, job.day)
+    except BadInput as error:
+        if not job.is_one_of_many:
+            raise
+        raise BadInput(f"in the case for {job.day.date}: {error}") from None
+    findings = pricer.findings(job.day.periods if job.period is None else [job.period])
+    if job.as_json:
+        return _Report(_document(findings), [], [])
+    tables = [_periods_table(findings, f"Trading day {job.day.date}, $/MWh. Not published.")]
+    if job.period is not None:
+        title = f"Period {job.period} of {job.day.date}"
+        tables[:0] = _node_tables(findings[job.period], title)
+    warnings = [
+        f"Period {period}, {words(situation)}: {cause}."
+        for period, finding in findings.items()
+        for situation, cause in finding.causes.items()
+    ]
+    return _Report({}, tables, warnings)
 
 
 def _document(findings: Findings) -> dict[str, Any]:
@@ -96,15 +154,15 @@ def _document(findings: Findings) -> dict[str, Any]:
     }
 
 
-def _print_nodes(finding: Finding, title: str) -> None:
-    print_table(["Node", "$/MWh"], finding.solution.prices.items(), title, right=["$/MWh"])
+def _node_tables(finding: Finding, title: str) -> Iterator[_Table]:
+    yield _Table(title, ["Node", "$/MWh"], list(finding.solution.prices.items()), ["$/MWh"])
     if binding := finding.solution.constraints:
         rows = [(name, each.limit_mw, each.price) for name, each in binding.items()]
         headers = ["Binding constraint", "Limit, MW", "Constraint price, $/MW"]
-        print_table(headers, rows, right=headers[1:])
+        yield _Table(None, headers, rows, headers[1:])
 
 
-def _print_periods(findings: Findings, title: str) -> None:
+def _periods_table(findings: Findings, title: str) -> _Table:
     rows = []
     for period, finding in findings.items():
         solution = finding.solution
@@ -117,7 +175,7 @@ def _print_periods(findings: Findings, title: str) -> None:
             (
                 period,
                 min(prices),
-                round_half_up(statistics.mean(prices)),
+                round_half_up(sum(prices, Decimal(0)) / len(prices)),
                 max(prices),
                 "  ".join(reserves),
                 ", ".join(solution.constraints),
@@ -125,7 +183,4 @@ def _print_periods(findings: Findings, title: str) -> None:
             )
         )
     headers = ["Period", "Lowest", "Mean", "Highest", "Reserve FIR/SIR", "Binding", "Situations"]
-    print_table(headers, rows, title, right=headers[:4])
-    for period, finding in findings.items():
-        for situation, cause in finding.causes.items():
-            say(f"Period {period}, {words(situation)}: {cause}.", "yellow")
+    return _Table(title, headers, rows, headers[:4])

@@ -19,13 +19,21 @@ MOST_CORRIDORS_SEARCHED = 16
 
 def stop_burning(solver: Solver, programme: Programme, bounds: Bounds) -> tuple[Optimum, Bounds]:
     """The loaded programme's optimum without burning, and its bounds with the choices fixed."""
+    optimum = _with_least_losses(solver, programme)
+    if not programme.corridors.burning(bounds, optimum.values):
+        return optimum, bounds
     optimum, choices = _descend(solver, programme, bounds, {})
+    least_cost, cheapest = optimum.cost, choices
     searched = 0
     while searched < len(choices) <= MOST_CORRIDORS_SEARCHED:
         searched = len(choices)
         # The best choices on these corridors can move the burning to others.
-        best = best_choices(programme, bounds, sorted(choices))
+        best = best_choices(programme, bounds, choices)
         optimum, choices = _descend(solver, programme, bounds, best)
+        if optimum.cost < least_cost + NEGLIGIBLE_PRICE:
+            least_cost, cheapest = optimum.cost, choices
+    if choices != cheapest:
+        optimum, choices = _descend(solver, programme, bounds, cheapest)
     return optimum, programme.corridors.fixed(bounds, choices)
 
 
@@ -54,7 +62,7 @@ def _descend(
 
 def _with_least_losses(solver: Solver, programme: Programme) -> Optimum:
     cost, losses = programme.matrix.cost.copy(), programme.network.piece_loss
-    cost[: len(losses)] += LOSS_TIE_BREAK * losses
+    cost[: len(losses)] += LOSS_TIE_BREAK * abs(losses)
     solver.set_cost(cost)
     solver.solve()
     solver.set_cost(programme.matrix.cost)

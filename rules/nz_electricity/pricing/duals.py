@@ -6,6 +6,7 @@ a row or bound a little free room there selects the duals that value that room l
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from rules.nz_electricity.pricing.linear import (
     Bounds,
     Flags,
     Floats,
+    Ints,
 )
 from rules.nz_electricity.pricing.network import Limit
 from rules.nz_electricity.pricing.programme import Programme, widen
@@ -38,18 +40,18 @@ class Margin:
         """Variables strictly between their bounds."""
         self._has_one_answer = np.count_nonzero(self.is_inside) == row_count
 
-    def duals(self, programme: Programme, binding: list[Limit], ignored: Iterable[int]) -> Floats:
+    def duals(self, programme: Programme, binding: list[Limit], sources: Ints) -> Floats:
         """Those with the lowest constraint prices, then energy and reserve prices nearest zero.
 
         So demand exactly on a step pays for the last MW cleared, and no price holds a penalty
-        that another choice would avoid. The prices of the `ignored` buses do not count.
+        that another choice would avoid. Only buses that are their own price's source count.
         """
         if self._has_one_answer:
             return self._optimum.duals
         step = self._step()
         # Unequal weights leave no tie between one bus's price and another's.
         room = 1 + _spread(len(programme.network.buses)) / 10
-        room[list(ignored)] = 0
+        room[sources != np.arange(len(sources))] = 0
         step.lower[programme.balances], step.upper[programme.balances] = -room, room
         covers = list(programme.covers.values())
         step.lower[covers] -= RESERVE_ROOM_MW * (1 + _spread(len(covers)) / 10)
@@ -70,15 +72,33 @@ class Margin:
             self._saving([limit]) if dual else 0.0
             for limit, dual in zip(binding, duals, strict=True)
         ]
-        idle = [number for number, price in enumerate(prices) if price < NEGLIGIBLE_PRICE]
-        together = self._saving(binding[number] for number in idle) if len(idle) > 1 else 0.0
-        if together > NEGLIGIBLE_PRICE:
-            # Leave one out, and all that its group saves is lost.
-            stakes = [together - self._saving(binding[n] for n in idle if n != out) for out in idle]
-            for number, stake in zip(idle, stakes, strict=True):
-                group = [other for other in stakes if abs(other - stake) < NEGLIGIBLE_PRICE]
-                prices[number] = max(0.0, *group) / len(group)
+        idle = [n for n, price in enumerate(prices) if price < NEGLIGIBLE_PRICE]
+        for number, share in zip(idle, self._shares([binding[n] for n in idle]), strict=True):
+            prices[number] = share
         return prices
+
+    def _shares(self, limits: list[Limit]) -> list[float]:
+        """Each limit's part of what is saved by relaxing them all, none saving anything alone."""
+        together = self._saving(limits) if len(limits) > 1 else 0.0
+        if together < NEGLIGIBLE_PRICE:
+            return [0.0] * len(limits)
+
+        @cache
+        def lost_without(left_out: frozenset[Limit]) -> float:
+            return together - self._saving(each for each in limits if each not in left_out)
+
+        # Leave one out, and all that its group saves is lost. Leave out another, and no more is.
+        stakes = {limit: lost_without(frozenset([limit])) for limit in limits}
+        shares = []
+        for limit, stake in stakes.items():
+            alike = [other for other in limits if abs(stakes[other] - stake) < NEGLIGIBLE_PRICE]
+            group = [
+                other
+                for other in (alike if stake > NEGLIGIBLE_PRICE else [])
+                if lost_without(frozenset([limit, other])) - stake < NEGLIGIBLE_PRICE
+            ]
+            shares.append(max(stakes[other] for other in group) / len(group) if group else 0.0)
+        return shares
 
     def _saving(self, relaxed: Iterable[Limit]) -> float:
         step = self._step()

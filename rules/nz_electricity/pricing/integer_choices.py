@@ -9,11 +9,13 @@ from rules.nz_electricity.pricing.solver import INTEGER, Solver
 GREATEST_OVERLOAD_MW = 1e4
 
 
-def best_choices(programme: Programme, bounds: Bounds, numbers: list[int]) -> Choices:
+def best_choices(programme: Programme, bounds: Bounds, known: Choices) -> Choices:
+    """Choices for the same corridors as those known, and no dearer."""
     draft = programme.draft.copy()
     draft.set_bounds(bounds)
     binaries = {}
-    for number in numbers:
+    start: dict[int, bool] = {}
+    for number, choice in sorted(known.items()):
         corridor = programme.corridors.all[number]
         is_open = [draft.binary(), draft.binary()]
         draft.row({is_open[half]: 1.0 for half in (0, 1) if corridor[half]}, 1.0, 1.0)
@@ -22,9 +24,14 @@ def best_choices(programme: Programme, bounds: Bounds, numbers: list[int]) -> Ch
             for half in (0, 1)
         ]
         binaries[number] = is_open, is_full
+        start |= {gate: False for ways in is_full for way in ways for gate in way}
+        start |= {gate: half == choice.direction for half, gate in enumerate(is_open)}
+        for way, segment in zip(is_full[choice.direction], choice.segments, strict=True):
+            start |= dict.fromkeys(way[:segment], True)
 
     solver = Solver()
     solver.load(draft.matrix(), draft.bounds(), INTEGER)
+    solver.suggest(start)
     is_set = solver.solve().values > 0.5
     choices = {}
     for number, (is_open, is_full) in binaries.items():

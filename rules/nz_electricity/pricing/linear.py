@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -113,14 +112,16 @@ class Draft:
 
     def labels(self) -> tuple[list[Hashable], list[Hashable]]:
         """The topic and place within it of each column that is no penalty, and of each row."""
-        columns: list[Hashable] = []
-        rows: list[Hashable] = []
-        last = ((), len(self.cost), len(self._lengths))
-        for (topic, column, row), (_, next_column, next_row) in pairwise([*self._topics, last]):
-            ordinary = [n for n in range(column, next_column) if n not in self.violations]
-            columns += [(topic, n - column) for n in ordinary]
-            rows += [(topic, n) for n in range(next_row - row)]
-        return columns, rows
+        topics, first_columns, first_rows = zip(*self._topics, strict=True)
+
+        def labelled(numbers: Ints, firsts: tuple[int, ...]) -> list[Hashable]:
+            topic = np.searchsorted(firsts, numbers, "right") - 1
+            places = numbers - np.take(firsts, topic)
+            return list(zip(map(topics.__getitem__, topic.tolist()), places.tolist(), strict=True))
+
+        ordinary = np.delete(np.arange(len(self.cost)), list(self.violations))
+        rows = np.arange(len(self._lengths))
+        return labelled(ordinary, first_columns), labelled(rows, first_rows)
 
     def column(self, cost: float = 0.0, lower: float = 0.0, upper: float = inf) -> int:
         self.cost.append(cost)

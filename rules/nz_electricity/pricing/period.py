@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from rules.nz_electricity.pricing.burning import stop_burning
+from rules.nz_electricity.pricing.cents import to_cents
 from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
 from rules.nz_electricity.pricing.duals import Margin
 from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Floats
@@ -22,8 +23,6 @@ from rules.nz_electricity.pricing.solver import (
     NotSolved,
     Solver,
 )
-from rules.nz_electricity.pricing.spurs import idle_spurs
-from workflow.money import round_half_up
 
 
 @dataclass(frozen=True)
@@ -63,43 +62,34 @@ def solve_period(
     at_limit = programme.headroom(bounds, values) < NEGLIGIBLE_MW
     binding = [programme.security[number] for number in at_limit.nonzero()[0]]
     flows = programme.network.flows(values)
-    spurs = idle_spurs(programme, flows, margin.is_inside)
-    duals = margin.duals(programme, binding, ignored=spurs)
-    bus_prices = duals[programme.balances].copy()
-    for bus in reversed(spurs):
-        bus_prices[bus] = bus_prices[spurs[bus]]
+    sources = programme.spurs.price_sources(
+        np.abs(flows) < NEGLIGIBLE_MW, programme.supplied_buses(margin.is_inside)
+    )
+    duals = margin.duals(programme, binding, sources)
+    bus_prices = duals[programme.balances][sources]
 
-    node_prices = map(to_cents, programme.node_prices(bus_prices).tolist())
+    node_prices = to_cents(programme.node_prices(bus_prices))
+    cost, *cover_prices = to_cents([optimum.cost, *(duals[n] for n in programme.covers.values())])
     reserve_prices: dict[str, dict[str, Decimal]] = {}
-    for (island, reserve_class), row in programme.covers.items():
-        reserve_prices.setdefault(island, {})[reserve_class] = to_cents(duals[row])
+    for (island, reserve_class), price in zip(programme.covers, cover_prices, strict=True):
+        reserve_prices.setdefault(island, {})[reserve_class] = price
     return PeriodSolution(
         prices=dict(zip(programme.network.nodes, node_prices, strict=True)),
         reserve_prices=reserve_prices,
         constraints=_constraints(binding, margin.constraint_prices(binding), relaxations),
         violations=_violations(programme, values),
-        cost=to_cents(optimum.cost),
+        cost=cost,
         dispatch=_dispatch(programme, values, flows, fixed_losses) if given.with_dispatch else None,
     )
-
-
-def to_cents(dollars: float) -> Decimal:
-    """Half up, once the solver's noise is gone.
-
-    >>> to_cents(10.624999999998), to_cents(-1e-9)
-    (Decimal('10.63'), Decimal('0.00'))
-    """
-    return round_half_up(Decimal(f"{dollars:.7f}"))
 
 
 def _constraints(
     binding: list[Limit], prices: list[float], relaxations: Mapping[str, Decimal]
 ) -> dict[str, BindingConstraint]:
     constraints: dict[str, BindingConstraint] = {}
-    for limit, dollars in zip(binding, prices, strict=True):
+    for limit, price in zip(binding, to_cents(prices) if binding else (), strict=True):
         relaxed_by = relaxations.get(limit.name, Decimal(0))
         mw = limit.mw + relaxed_by if limit.rises_when_relaxed else limit.mw - relaxed_by
-        price = to_cents(dollars)
         # A limit of zero is met by a line that is merely idle, unless it has a price.
         if not (mw or price):
             continue

@@ -9,9 +9,10 @@ import numpy as np
 from rules.nz_electricity.pricing import generation, groups, reserves
 from rules.nz_electricity.pricing.contract import Penalties
 from rules.nz_electricity.pricing.corridors import Corridors
-from rules.nz_electricity.pricing.linear import Bounds, Floats, add, total
+from rules.nz_electricity.pricing.linear import Bounds, Flags, Floats, add, total
 from rules.nz_electricity.pricing.network import Limit, Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
+from rules.nz_electricity.pricing.spurs import Spurs
 
 TABLES = ("units", "offers", "reserve_offers", "risks", "constraints", "constraint_terms")
 
@@ -33,8 +34,8 @@ class Programme:
         reserves.add_capacity_limits(draft, units)
         covers = reserves.add_risks(draft, rows, network, units, penalties)
         group_limits = groups.add_group_constraints(draft, rows, network, units, penalties)
-        self.supplies: list[list[int]] = [[] for _ in network.buses]
-        """Each bus's tranches, and last its deficit and its surplus."""
+        self._supplies: list[tuple[int, int]] = []
+        """The bus and column of each tranche, deficit and surplus."""
         first_balance = self._add_balances(float(penalties.bus))
 
         self.matrix = draft.matrix()
@@ -51,14 +52,17 @@ class Programme:
         self._security_variables = np.array([each.variable for each in self.security], np.intp)
         self._security_sides = np.array([each.side for each in self.security])
 
+        self._node_numbers = {node: number for number, node in enumerate(network.nodes)}
         shares = [
             (n, *share) for n, at in enumerate(network.nodes.values()) for share in at.items()
         ]
         node, bus, self._factors = np.array(shares).T
         self._share_nodes, self._share_buses = node.astype(np.intp), bus.astype(np.intp)
-        self.has_offer = np.array(
-            [self.bounds.upper[columns[:-2]].any() for columns in self.supplies]
-        )
+        self._supply_buses, self._supply_columns = np.array(self._supplies).T.copy()
+        is_offer = self.bounds.upper > 0
+        is_offer[self.matrix.penalties] = False
+        self._has_offer = self.supplied_buses(is_offer)
+        self.spurs = Spurs(network, self._has_offer)
         self._parts = np.array(network.forest.root)
 
     def _add_balances(self, penalty: float) -> int:
@@ -66,25 +70,32 @@ class Programme:
         for unit in self.units.values():
             for bus, factor in self.network.nodes[unit.row["node"]].items():
                 add(balances[bus], total(unit.tranches), factor)
-                self.supplies[bus] += unit.tranches
+                self._supplies += [(bus, column) for column in unit.tranches]
         rows = []
         for name, bus in self.network.buses.items():
             self.draft.about("bus", name)
             deficit = self.draft.penalty(penalty, f"bus {name} has a deficit")
             surplus = self.draft.penalty(penalty, f"bus {name} has a surplus")
-            self.supplies[bus] += [deficit, surplus]
+            self._supplies += [(bus, deficit), (bus, surplus)]
             rows.append(self.draft.row({**balances[bus], deficit: 1.0, surplus: -1.0}, 0.0, 0.0))
         return rows[0]
 
+    def supplied_buses(self, is_marked: Flags) -> Flags:
+        """The buses at which some tranche, deficit or surplus is a marked variable."""
+        is_supplied = np.zeros(len(self.network.buses), bool)
+        is_supplied[self._supply_buses[is_marked[self._supply_columns]]] = True
+        return is_supplied
+
     def bus_demand(self, demand: Mapping[str, str]) -> Floats:
-        by_node = np.array([float(demand.get(node, 0)) for node in self.network.nodes])
+        by_node = np.zeros(len(self._node_numbers))
+        by_node[[self._node_numbers[node] for node in demand]] = list(map(float, demand.values()))
         shared = by_node[self._share_nodes] * self._factors
         return np.bincount(self._share_buses, shared, len(self._parts))
 
     def fixed_losses(self, bus_demand: Floats) -> Floats:
         """By bus. A part cut off from all generation and demand is dead, and loses nothing."""
         is_live = np.zeros(len(self._parts), bool)
-        is_live[self._parts[self.has_offer | (bus_demand != 0)]] = True
+        is_live[self._parts[self._has_offer | (bus_demand != 0)]] = True
         return self.network.fixed_loss_mw * is_live[self._parts]
 
     def bounds_for(self, load: Floats, relaxations: Mapping[str, Decimal]) -> Bounds:

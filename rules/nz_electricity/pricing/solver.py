@@ -29,6 +29,8 @@ SCALED = Method({"presolve": "on"})
 INTEGER = Method(
     {
         "mip_rel_gap": 0.0,
+        # A limit on time would make the answer depend on the machine.
+        "mip_max_nodes": 200,
         "mip_heuristic_effort": 0.0,
         "mip_heuristic_run_feasibility_jump": False,
         "mip_heuristic_run_rens": False,
@@ -107,15 +109,27 @@ class Solver:
         columns = self._block.columns
         self._highs.changeColsCost(*_all_of(len(columns)), cost[columns])
 
+    def suggest(self, binaries: Mapping[int, bool]) -> None:
+        """Give an integer search a solution to improve on."""
+        columns, values = (
+            np.array(list(binaries), np.int32),
+            np.array(list(binaries.values()), float),
+        )
+        self._highs.setSolution(len(columns), columns, values)
+
     def solve(self) -> Optimum:
         self._highs.run()
         status = self._highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status != highspy.HighsModelStatus.kOptimal and not self._is_best_found(status):
             raise NotSolved(f"HiGHS found no optimum: {self._highs.modelStatusToString(status)}")
         optimum = Optimum(self._highs, self._matrix, self._block)
         if not self._method.has_penalties and (optimum.duals[self._matrix.penalties] <= 0).any():
             raise NotSolved("a penalty would be as cheap")
         return optimum
+
+    def _is_best_found(self, status: highspy.HighsModelStatus) -> bool:
+        is_cut_short = status == highspy.HighsModelStatus.kSolutionLimit
+        return is_cut_short and self._highs.getSolution().value_valid
 
     def basis(self) -> Basis:
         """Where the last solve ended, whether or not at an optimum."""
