@@ -30,6 +30,8 @@ class Courier:
         self._leads = settings.remind_minutes_before
         self._leases = Leases(store.database, clock, settings)
         self._in_flight: dict[str, Lease] = {}
+        # A result outlasts a database outage here, so that what was sent is not sent again.
+        self._unrecorded: dict[str, tuple[Lease, Result]] = {}
 
     def run_once(self, stop: threading.Event | None = None) -> None:
         """Send what is ready, and return when every channel is at rest. It only reads when idle.
@@ -41,6 +43,8 @@ class Courier:
         # With no channel at all, notices stay in the outbox until there is one.
         if not self._channels or not is_live(self._store):
             return
+        for name in list(self._unrecorded):
+            self._record(name)
         failed = threading.Event()
 
         def is_stopping() -> bool:
@@ -79,29 +83,29 @@ class Courier:
         while not is_stopping() and (lease := self._leases.take(name, after)):
             self._in_flight[name] = lease
             try:
-                result = self._attempt(name, lease)
-                self._leases.give_back(lease, result)
+                self._unrecorded[name] = lease, self._attempt(name, lease)
             finally:
                 del self._in_flight[name]
-            _log.log(
-                logging.INFO if result.is_delivered else logging.WARNING,
-                "delivered" if result.is_delivered else "delivery failed",
-                extra={
-                    "channel": name,
-                    **({"notice": lease.notice_id} if lease.notice_id else {}),
-                    **({"reminder": lease.reminder_id} if lease.reminder_id else {}),
-                    "attempt": lease.attempt,
-                    "outcome": result.outcome,
-                },
-            )
+            self._record(name)
             after = lease.delivery_id
+
+    def _record(self, name: str) -> None:
+        lease, result = self._unrecorded[name]
+        self._leases.give_back(lease, result)
+        del self._unrecorded[name]
+        what = {"notice": lease.notice_id} if lease.notice_id else {"reminder": lease.reminder_id}
+        fields = {"channel": name, **what, "attempt": lease.attempt, "outcome": result.outcome}
+        if result.is_delivered:
+            _log.info("delivered", extra=fields)
+        else:
+            _log.warning("delivery failed", extra=fields)
 
     def _attempt(self, name: str, lease: Lease) -> Result:
         channel = self._channels[name]
         try:
             message = self._message(lease)
         except Exception as error:  # A rulebook's fault must not stop other notices.
-            return Result(f"cannot be prepared: {error}")
+            return Result(f"cannot be prepared: {type(error).__name__}: {error}")
         # The name may have passed to another party's channel since the delivery was made.
         if not channel.takes(message.rulebook, message.kind, message.to):
             return Result("the channel's filters no longer take it")

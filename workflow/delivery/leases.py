@@ -132,7 +132,7 @@ class Leases:
         )
 
 
-def cancel(database: Database, channel: str, now: datetime) -> int:
+def cancel_pending(database: Database, channel: str, now: datetime) -> int:
     """Give up all that is pending on a channel, and say how many deliveries that was."""
     with database.writing() as connection:
         return connection.execute(

@@ -65,8 +65,9 @@ def notice_message(store: Store, notice_id: int) -> Message:
         "",
         f"From: {words(notice.sender)}",
         f"To: {listed(map(words, notice.to))}",
-        f"Notice {notice.id}, on {notice.subject}, under rule {notice.rule} ({book.title}).",
+        f"Notice {notice.id}, on {notice.subject}, under rule {notice.rule}.",
         f"{timing} ({book.zone.key} time).",
+        book.title,
     ]
     return Message(
         type="notice",
@@ -89,12 +90,12 @@ def reminder_message(store: Store, reminder_id: int) -> Message:
     at, due = from_micros(row.at), from_micros(row.due)
     when = f"{'was due' if at > due else 'is due'} by {local_time(due, book.zone)}"
     text = (
-        f"For {row.subject}, {words(row.party)} owes {row.what}, under rule {row.rule}. "
+        f"For {row.subject}, the {words(row.party)} owes {row.what}, under rule {row.rule}. "
         f"It {when} ({book.zone.key} time)."
     )
     if row.assumed:
         text += " That time is an assumed target, not one that the rules set."
-    title = f"Reminder: rule {row.rule} {when}"
+    title = f"Reminder: {row.what} {when}"
     return Message(
         type="reminder",
         key=f"reminder-{row.id}-{digest_of(json.dumps(list(row)).encode())[:_KEY_DIGITS]}",

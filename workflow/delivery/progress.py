@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, Select, func, literal, select, union
+from sqlalchemy import Connection, Select, Table, false, func, literal, select, union, union_all
 
 from workflow.delivery.messages import REMINDER
 from workflow.delivery.tables import ATTEMPTS, DELIVERIES, PENDING, REMINDERS
@@ -38,6 +38,10 @@ class Attempt(NamedTuple):
     delivered: bool
     outcome: str | None
     """None while it is under way, or if its process died."""
+
+    @property
+    def summary(self) -> str:
+        return self.outcome or "under way, or cut short"
 
 
 @dataclass(frozen=True)
@@ -88,34 +92,42 @@ def undelivered(store: Store) -> int:
 
 
 def list_deliveries(
-    store: Store, *, notice_id: int | None = None, only_undelivered: bool = False
+    store: Store, *, notice_id: int | None = None, closed: int | None = None
 ) -> list[Delivery]:
-    """Oldest first. A notice that has no delivery is listed too, with no channel."""
+    """All that is still to go, and the last `closed` (by default, all) of the rest, oldest first.
+
+    A notice that has no delivery is listed too, with no channel.
+    """
     if not is_live(store):
         return []
     in_outbox = RECORDS.c.id.in_(select(OUTBOX.c.notice_id))
-    is_pending = DELIVERIES.c.state == PENDING
     notices = (
-        select(literal("notice").label("type"), *_columns(RECORDS), RECORDS.c.kind)
-        .add_columns(in_outbox.label("in_outbox"))
+        select(*_columns("notice", RECORDS), RECORDS.c.kind, in_outbox.label("in_outbox"))
         .outerjoin_from(RECORDS, DELIVERIES, DELIVERIES.c.notice_id == RECORDS.c.id)
         .where(RECORDS.c.type == "notice")
     )
-    reminders = select(
-        literal("reminder").label("type"), *_columns(REMINDERS), literal(REMINDER).label("kind")
-    ).join_from(REMINDERS, DELIVERIES, DELIVERIES.c.reminder_id == REMINDERS.c.id)
-    if only_undelivered:
-        notices, reminders = notices.where(is_pending | in_outbox), reminders.where(is_pending)
-    queries = [notices, reminders]
-    if notice_id is not None:
-        queries = [notices.where(RECORDS.c.id == notice_id)]
+    reminders = select(*_columns(REMINDER, REMINDERS), literal(REMINDER), false()).join_from(
+        REMINDERS, DELIVERIES, DELIVERIES.c.reminder_id == REMINDERS.c.id
+    )
+    chosen = (
+        union_all(notices, reminders)
+        if notice_id is None
+        else notices.where(RECORDS.c.id == notice_id)
+    ).subquery()
+    is_to_go = chosen.c.in_outbox | (func.coalesce(chosen.c.state, UNROUTED) == PENDING)
+    newest_first = [column.desc() for column in chosen.c["at", "type", "id", "channel"]]
+    queries = [
+        select(chosen).where(is_to_go),
+        select(chosen).where(~is_to_go).order_by(*newest_first).limit(closed),
+    ]
     with store.database.snapshot() as connection:
         found = [each for query in queries for each in _read(connection, query)]
     return sorted(found, key=lambda each: (each.at, each.type, each.id, each.channel or ""))
 
 
-def _columns(source: Any) -> list[Any]:
+def _columns(message_type: str, source: Table) -> list[Any]:
     return [
+        literal(message_type).label("type"),
         *source.c["id", "rulebook", "subject", "at"],
         DELIVERIES.c.id.label("delivery_id"),
         *DELIVERIES.c["channel", "state", "waits_until"],

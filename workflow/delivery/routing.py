@@ -14,6 +14,7 @@ from workflow.delivery.tables import DELIVERIES, PENDING, REMINDERS, next_id
 from workflow.store.database import Database
 from workflow.store.records import to_micros
 from workflow.store.tables import DUTIES, OUTBOX, RECORDS
+from workflow.wording import listed
 
 # Few enough that a long backlog never keeps the writer lock from a deadline.
 _NOTICES_A_TRANSACTION = 200
@@ -77,7 +78,7 @@ def route_reminders(
                     REMINDERS.insert().values(
                         id=number,
                         minutes=minutes,
-                        what="; ".join(each["what"] for each in duties),
+                        what=listed(each["what"] for each in duties),
                         assumed=all(each["assumed"] for each in duties),
                         at=to_micros(now),
                         **{key: duty[key] for key in _DUTY_KEY},

@@ -5,6 +5,7 @@ Secrets are checked by model validators, because a field's error would quote its
 
 import base64
 import re
+import ssl
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -41,7 +42,18 @@ def _address(text: str) -> str:
     return text
 
 
-def _party(name: str) -> str:
+def _certificates(path: Path) -> Path:
+    try:
+        ssl.create_default_context(cafile=path)
+    except ssl.SSLError:
+        raise ValueError("the file holds no PEM certificate") from None
+    except OSError as error:
+        raise ValueError(f"the file cannot be read: {error.strerror}") from None
+    return path
+
+
+def party_key(name: str) -> str:
+    """As in the trail, "grid owner" is grid_owner. Case matters: it may tell two firms apart."""
     return "_".join(name.split())
 
 
@@ -60,13 +72,13 @@ class _Routed(_Section):
 
     rulebooks: Annotated[list[Annotated[str, AfterValidator(_installed)]], _SOME] | None = None
     kinds: Annotated[list[str], _SOME] | None = None
-    recipients: Annotated[list[Annotated[str, AfterValidator(_party)]], _SOME] | None = None
+    recipients: Annotated[list[Annotated[str, AfterValidator(party_key)]], _SOME] | None = None
 
     def takes(self, rulebook: str, kind: str, to: Iterable[str]) -> bool:
         return (
             (self.rulebooks is None or rulebook in self.rulebooks)
             and (self.kinds is None or kind in self.kinds)
-            and (self.recipients is None or any(_party(each) in self.recipients for each in to))
+            and (self.recipients is None or any(party_key(each) in self.recipients for each in to))
         )
 
 
@@ -77,7 +89,7 @@ class Folder(_Routed):
 class _Remote(_Routed):
     timeout_seconds: Seconds = 30
     """For a whole attempt, however slowly the other end trickles its answer."""
-    ca_file: FilePath | None = None
+    ca_file: Annotated[FilePath, AfterValidator(_certificates)] | None = None
     """Certificates to trust in place of the system's."""
 
 

@@ -2,9 +2,6 @@
 
 import errno
 import json
-import os
-from contextlib import suppress
-from pathlib import Path
 
 from workflow.delivery.messages import Message, Result
 from workflow.delivery.settings import Folder
@@ -25,15 +22,4 @@ def write_to_folder(folder: Folder, message: Message) -> Result:
             f"cannot write to {folder.path}: {error.strerror}",
             is_outage=error.errno not in _FAULTS_OF_ONE_FILE,
         )
-    _sync(folder.path)
     return Result(f"written to {folder.path}", is_delivered=True)
-
-
-def _sync(folder: Path) -> None:
-    """Make the new names outlast a power cut, on file systems that let a folder be synced."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -1,0 +1,129 @@
+"""Open deadlines, and their iCalendar form (RFC 5545)."""
+
+import json
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from icalendar import Calendar, Event
+
+from workflow.rulebook import RULEBOOKS, Standing
+from workflow.store import Store
+from workflow.wording import iso_time, local_time, words
+
+
+@dataclass(frozen=True)
+class Deadline:
+    uid: str
+    """The same in every export, even after the deadline has moved."""
+    type: Literal["duty", "cut_off"]
+    rulebook: str
+    subject: str
+    party: str
+    """Who owes it. A cut-off is the publisher's."""
+    at: datetime
+    summary: str
+    description: str
+    revision: int
+    """The number of the subject's latest decision, so that a calendar takes the newer entry."""
+    revised_at: datetime
+
+    def to_json(self) -> dict[str, Any]:
+        shown = ("uid", "type", "rulebook", "subject", "party", "summary", "description")
+        at = iso_time(self.at, RULEBOOKS[self.rulebook].zone)
+        return {"at": at, **{name: getattr(self, name) for name in shown}}
+
+
+def open_deadlines(store: Store) -> list[Deadline]:
+    """Each open duty that has a time, and each cut-off that has been set, soonest first."""
+    keys = store.open_subjects()
+    identity = store.identity()
+    found = []
+    for rulebook, subject in keys:
+        position = store.position(rulebook, subject)
+        if not (identity and position.decision and position.decision_record):
+            continue
+        standing = position.decision.standing
+        # Duties that are past are counted too, so that meeting one renames no other.
+        seen: Counter[tuple[str, ...]] = Counter()
+        for name, fields in [*_duties(rulebook, standing), *_cut_offs(rulebook, standing)]:
+            seen[name] += 1
+            if fields is None:
+                continue
+            place = json.dumps([rulebook, subject, *name, seen[name]])
+            found.append(
+                Deadline(
+                    uid=str(uuid.uuid5(uuid.UUID(identity.store_id), place)),
+                    rulebook=rulebook,
+                    subject=subject,
+                    revision=position.decision.basis.step,
+                    revised_at=position.decision_record.instant,
+                    **{**fields, "summary": f"{subject}: {fields['summary']}"},
+                )
+            )
+    return sorted(found, key=lambda each: (each.at, each.rulebook, each.subject))
+
+
+_Named = tuple[tuple[str, ...], dict[str, Any] | None]
+
+
+def _duties(rulebook: str, standing: Standing) -> Iterator[_Named]:
+    book = RULEBOOKS[rulebook]
+    for duty in standing.duties:
+        name = ("duty", duty.party, duty.rule)
+        if not duty.is_open or duty.due is None:
+            yield name, None
+            continue
+        timing = "An assumed target, not set by the rules:" if duty.assumed else "Due by"
+        yield (
+            name,
+            {
+                "type": "duty",
+                "party": duty.party,
+                "at": duty.due,
+                "summary": f"{words(duty.party)} owes {duty.what}",
+                "description": f"{timing} {local_time(duty.due, book.zone)} ({book.zone.key} "
+                f"time). Rule {duty.rule}. {book.title}.",
+            },
+        )
+
+
+def _cut_offs(rulebook: str, standing: Standing) -> Iterator[_Named]:
+    book = RULEBOOKS[rulebook]
+    for cut_off in standing.cut_offs:
+        timing = f"Falls at {local_time(cut_off.at, book.zone)} ({book.zone.key} time)."
+        if cut_off.due:
+            timing += f" A notice may then be due by {local_time(cut_off.due, book.zone)}."
+        yield (
+            ("cut_off", cut_off.name, cut_off.what),
+            {
+                "type": "cut_off",
+                "party": book.publisher,
+                "at": cut_off.at,
+                "summary": f"cut-off ({cut_off.what})",
+                "description": f"{timing} {book.title}.",
+            },
+        )
+
+
+def icalendar(deadlines: Iterable[Deadline]) -> bytes:
+    """Times are in UTC, which no daylight-saving night makes ambiguous."""
+    calendar = Calendar()
+    calendar.add("version", "2.0")
+    calendar.add("prodid", "-//Priceclock//Deadlines//EN")
+    calendar.add("x-wr-calname", "Priceclock deadlines")
+    for deadline in deadlines:
+        event = Event()
+        event.add("uid", deadline.uid)
+        event.add("dtstamp", deadline.revised_at.astimezone(UTC))
+        event.add("sequence", deadline.revision)
+        event.add("dtstart", deadline.at.astimezone(UTC))
+        event.add("summary", deadline.summary)
+        event.add("description", deadline.description)
+        event.add("categories", [deadline.rulebook])
+        event.add("transp", "TRANSPARENT")
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())
