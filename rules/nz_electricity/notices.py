@@ -145,6 +145,8 @@ def final_prices(
     missing_reserve_days: Sequence[date] = (),
 ) -> PriceNotice:
     text = f"These are the final prices for {_covering(prices, day)}. {_WHY_FINAL[rule]}"
+    if rule == "3.23.2" and reserve_prices:
+        text += " Reserve prices are the mean of the four weeks before (rule 3.23.3)."
     if missing_reserve_days:
         text += (
             " Final reserve prices are still owed: rule 3.23.3 needs those of "

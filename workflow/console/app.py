@@ -1,5 +1,6 @@
 """Running one command, and turning its errors into a message and an exit status."""
 
+import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,8 @@ _ABOUT = "Runs an energy market's pricing timetable, and keeps an audit trail of
 
 
 def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Tūrangi, in an ASCII locale.
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,

@@ -15,7 +15,7 @@ from workflow.errors import BadInput, NotAllowed
 from workflow.rulebook import Event, NothingNew
 from workflow.wording import listed, local_time, periods_phrase, words
 
-_TOO_LATE = "Final prices are already out, so it is on record and changes nothing."
+_TOO_LATE = "Final prices are certain once out (rule 2), so it is on record and changes nothing."
 
 
 def receive(day: Day, event: Event) -> None:
@@ -130,7 +130,7 @@ def _relaxations(day: Day, periods: list[int]) -> dict[int, dict[str, Decimal]]:
             f"${binding[name].price:,}) by {mw.normalize():f} MW"
             for name, mw in relaxations[period].items()
         )
-        day.step.remark(f"In period {period} the relaxation factor eases {listed(widened)}.")
+        day.step.remark(f"In period {period} rule 2B.2 eases {listed(widened)}.")
     return relaxations
 
 
