@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rules.nz_electricity.market import trading_day
 
-_RING = Path(__file__).parent.parent / "fixtures" / "nz-electricity" / "ring"
+RING = Path(__file__).parent.parent / "fixtures" / "nz-electricity" / "ring"
 _FIRST_DAY = date(2012, 1, 1)
 _PEAK_PERIOD = 36
 _BEYOND_THE_GRID_MW = 300
@@ -42,7 +42,7 @@ def write_days(folder: Path, days: int) -> Path:
                     "rows": {"demand": [mended]},
                 }
             )
-        shutil.copytree(_RING, folder / str(day))
+        shutil.copytree(RING, folder / str(day))
         rows = "".join(f"{period},WKM,{mw:.3f}\n" for period, mw in demand.items())
         (folder / str(day) / "demand.csv").write_text(f"period,node,mw\n{rows}")
     scenario = folder / "days.yaml"
