@@ -42,7 +42,7 @@ def test_a_file_over_the_limit_is_refused(refusal, saved):
     [
         (lambda: TABLE + "\n" * limits.ROWS, "limit of 5,000,000 rows"),
         (lambda: "node,mw" + ",x" * limits.COLUMNS, "limit of 1,000 columns"),
-        (lambda: TABLE + "," * 2 * limits.LINE_CHARACTERS, "limit of 1,000,000 characters"),
+        (lambda: TABLE + "," * (limits.LINE_CHARACTERS + 1), "limit of 1,000,000 characters"),
         (lambda: TABLE + "A" * 201 + ",1", "limit of 200 characters"),
         (lambda: TABLE + "A" * 200_000 + ",1", "a cell is far too long"),
         (lambda: "Title\n" * 51 + TABLE, "the header has no column"),

@@ -11,7 +11,6 @@ from workflow.tables.reader import TableRow, has_header, read_sheet, read_table,
 from workflow.tables.sheets import Sheet, sheet_of_records
 from workflow.tables.sources import sheets_in
 from workflow.tables.yaml_files import read_yaml
-from workflow.wording import nearest
 
 __all__ = [
     "BadTable",
@@ -28,7 +27,6 @@ __all__ = [
     "has_header",
     "limits",
     "local_time",
-    "nearest",
     "number",
     "period",
     "plain_name",

@@ -58,11 +58,7 @@ def text_grids(data: bytes, file: str) -> list[Grid]:
     source = decode(data, file)
     if max(source.count("\n"), source.count("\r")) > limits.ROWS:
         raise bad_file(file, f"it has more than the limit of {limits.ROWS:,} rows")
-    # Before the CSV parser makes a list of all its cells. A block with no line end is enough.
-    block = limits.LINE_CHARACTERS
-    for end in range(block, len(source), block):
-        if source.find("\n", end - block, end) < 0 and source.find("\r", end - block, end) < 0:
-            raise bad_file(file, f"a line is longer than the limit of {block:,} characters")
+    _refuse_long_lines(source, file)
     if declared := _SEP_LINE.match(source):
         delimiters, source = declared[1], source[declared.end() :]
     else:
@@ -79,6 +75,15 @@ def text_grids(data: bytes, file: str) -> list[Grid]:
         )
         for delimiter in delimiters
     ]
+
+
+def _refuse_long_lines(source: str, file: str) -> None:
+    """The CSV parser would make a list of all a line's cells before they could be counted."""
+    start, limit = 0, limits.LINE_CHARACTERS
+    while (end := start + limit + 1) <= len(source):
+        start = max(source.rfind("\n", start, end), source.rfind("\r", start, end)) + 1
+        if not start:
+            raise bad_file(file, f"a line is longer than the limit of {limit:,} characters")
 
 
 def _delimited_rows(encoded: bytes, delimiter: str, file: str) -> Iterator[list[str]]:
@@ -101,14 +106,13 @@ def sheet_of_records(name: str, file: str, records: Sequence[Mapping[str, Any]])
     """Rows written as mappings, numbered from 1. Values are text, numbers or booleans."""
     if not isinstance(records, list | tuple):
         raise bad_file(file, "a list of rows is needed")
+    headings: dict[str, str] = {}
+    rows = []
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping):
             raise bad_file(file, "a row must be a mapping of columns to values", number)
         if any(isinstance(value, (list, dict)) for value in record.values()):
             raise bad_file(file, "a cell must be a single value", number)
-    headings: dict[str, str] = {}
-    rows = []
-    for number, record in enumerate(records, 1):
         # Each row names its own columns, and need not spell them as the first row did.
         row = {
             headings.setdefault(plain_name(str(column)), str(column)): cell_text(value)
