@@ -1,4 +1,4 @@
-"""The peer for replays: a durable five-step workflow for each period, with steps that do nothing."""
+"""The peer for replays: a durable workflow for each period, of five steps that do nothing."""
 
 import sqlite3
 import sys

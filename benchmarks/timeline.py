@@ -61,7 +61,7 @@ def _ten_against_one(one: Usage, ten: Usage) -> Result:
 
 
 def _as_live(store: Path, folder: Path) -> Path:
-    """A scratch copy that `run` will write to. Its chain no longer verifies, which `run` ignores."""
+    """A scratch copy that `run` will write to. Its chain is broken, which `run` never sees."""
     copy = Path(shutil.copy(store, folder))
     with closing(sqlite3.connect(copy)) as connection:
         connection.executescript(
