@@ -1,5 +1,6 @@
 """What the industry body is told about a contingency."""
 
+from datetime import datetime
 from typing import Any, ClassVar
 
 from pydantic import AwareDatetime, Field
@@ -8,8 +9,6 @@ from rules.nz_gas.inputs import FloorInputs, MarketInputs, keep_files
 from rules.nz_gas.market import ZONE
 from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.quantities import Bands, ContingencyPrice, Model, Name, Prose
-from workflow.calendars import parse_instant
-from workflow.errors import BadInput
 from workflow.rulebook import Event, Intake
 from workflow.validation import about
 from workflow.wording import listed, local_time, words
@@ -50,11 +49,10 @@ class Timed(_GasEvent):
         return f", as of {local_time(self.time, ZONE)}" if self.time else ""
 
 
-def parse_time(text: str) -> AwareDatetime:
-    instant = parse_instant(text, ZONE)
-    if ":" not in text:
-        raise BadInput(f"{text!r} has no time of day: write it as 2017-05-23 11:14")
-    return instant
+def parse_time(text: str) -> datetime:
+    from workflow import tables
+
+    return tables.local_time(ZONE)(text.strip())
 
 
 class Declared(Timed):

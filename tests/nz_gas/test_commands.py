@@ -97,7 +97,7 @@ def test_the_surrender_obligation_follows_the_act(run, day, cost):
         ("carbon --day 2021-03-01 --nzu-price 20 --surrender-obligation 67", "from 0 to 1"),
         ("carbon --day 2021-02-28 --carbon-prices GAS/made-up-carbon-prices.csv", "none for"),
         ("carbon --day 2021-04-23 --carbon-prices GAS/made-up-carbon-prices.csv", "45 days"),
-        ("floor --day 10/03/2021 --not-generating", "write it as 2017-05-23"),
+        ("floor --day 03/23/2021 --not-generating", "write it as 2017-05-23"),
         ("floor --day 2021-03-10", "electricity_price is required"),
         ("lost-supply --revenue-m 6 --price-per-tonne 5", "give either revenue_m"),
         ("settle missing.csv --price 1", "no such file"),

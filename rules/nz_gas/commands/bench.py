@@ -16,9 +16,8 @@ from rules.nz_gas.parameters import UNIT_5
 from rules.nz_gas.pricing.netback import Costs
 from rules.nz_gas.rulebook import RULEBOOK
 from workflow.console.output import print_json, print_table, say
-from workflow.errors import BadInput
 from workflow.plugins import run_here
-from workflow.rulebook import Event, Intake, Parameter, PublishedNotice
+from workflow.rulebook import Day, Event, Intake, Parameter, PublishedNotice
 from workflow.validation import about
 
 T = TypeVar("T")
@@ -81,10 +80,7 @@ def plant_costs(
 
 
 def day_of(written: str) -> date:
-    try:
-        day = date.fromisoformat(written)
-    except ValueError:
-        raise BadInput(f"{written!r} is not a day: write it as 2017-05-23") from None
+    day: date = checked("--day", Day, written)
     CALENDAR.require_known(day)
     return day
 
