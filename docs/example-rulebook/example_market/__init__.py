@@ -1,0 +1,1 @@
+"""A made-up market, to show how Priceclock is extended."""
