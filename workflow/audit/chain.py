@@ -96,7 +96,7 @@ def _check_link(record: Record, before: Record | None) -> None:
 
 def _mistyped_column(record: Record) -> str:
     columns = zip(Record._fields, record, *_TYPES, strict=True)
-    return next(name for name, value, *allowed in columns if type(value) not in allowed)
+    return next(str(name) for name, value, *allowed in columns if type(value) not in allowed)
 
 
 def _content_problem(trail: Trail, digest: str) -> str | None:

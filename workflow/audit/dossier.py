@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from workflow.audit.comparison import Comparison, compare_prices
+from workflow.audit.faults import unless_damaged
 from workflow.audit.search import read_notice
 from workflow.audit.time_range import zone_of
 from workflow.errors import BadInput
@@ -108,12 +109,8 @@ class Dossier:
 def dossier_of(store: Store, notice_id: int) -> Dossier:
     """Raises `NoSuchNotice`."""
     record = notice_record(store, notice_id)
-    try:
+    with unless_damaged(f"the records behind notice {notice_id}"):
         return _gather(store, record)
-    except (ValueError, TypeError, LookupError):
-        raise BadInput(
-            f"the records behind notice {notice_id} are damaged: run priceclock audit verify"
-        ) from None
 
 
 def notice_record(store: Store, notice_id: int) -> Record:

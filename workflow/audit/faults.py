@@ -1,6 +1,10 @@
 """What verification can find wrong."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
+
+from workflow.errors import StoreUnavailable
 
 FaultKind = Literal["chain", "lookup", "content", "checkpoint", "view", "guard", "unreadable"]
 
@@ -19,6 +23,15 @@ class Fault(Exception):
 
     def to_json(self) -> dict[str, Any]:
         return {"kind": self.kind, "record": self.record_id, "message": self.message}
+
+
+@contextmanager
+def unless_damaged(what: str) -> Iterator[None]:
+    """Turns what reading a malformed record raises into one message."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, OverflowError) as error:
+        raise StoreUnavailable(f"{what} cannot be read: run priceclock audit verify") from error
 
 
 def shown(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Checking that the database still refuses to change the trail.
+"""Checking the database itself: that its indexes are true, and that it refuses changes.
 
 The triggers are set out here apart from the migration that makes them, since a trigger of the
 right name that does nothing must not pass.
@@ -30,6 +30,17 @@ _POSTGRES_TRIGGER = """
         AND tgtype = 58 AND tgqual IS NULL AND CAST(tgattr AS text) = ''"""
 
 
+def check_indexes(snapshot: Snapshot) -> None:
+    """A record that an index leaves out would pass in the chain, and never be found by a search.
+
+    PostgreSQL offers such a check only to a superuser, with the amcheck extension.
+    """
+    ((verdict,),) = snapshot.rows("PRAGMA integrity_check(1)") if snapshot.is_sqlite else [("ok",)]
+    if verdict != "ok":
+        problem = str(verdict).splitlines()[-1]
+        raise Fault("unreadable", f"The database file is damaged: {problem}.")
+
+
 def check_guards(snapshot: Snapshot) -> None:
     if lost := _lost_in_sqlite(snapshot) if snapshot.is_sqlite else _lost_in_postgres(snapshot):
         raise Fault(
@@ -40,11 +51,11 @@ def check_guards(snapshot: Snapshot) -> None:
 
 
 def _lost_in_sqlite(snapshot: Snapshot) -> list[str]:
-    found = dict(snapshot.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
+    found = snapshot.rows("SELECT sql FROM sqlite_master WHERE type = 'trigger'")
     return [
         name
         for name, definition in _SQLITE_TRIGGERS.items()
-        if found.get(name) != f"CREATE TRIGGER {name} {definition}"
+        if (f"CREATE TRIGGER {name} {definition}",) not in found
     ]
 
 

@@ -1,18 +1,57 @@
-"""Checking that a record's columns, by which it is found, say what its body says."""
+"""Checking that a record's columns, by which it is found, say what its body says.
+
+The hash covers both, so they part only where someone has worked out new hashes.
+"""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from workflow.audit.faults import Fault, shown
-from workflow.rulebook.notices import StoredNotice
-from workflow.store.bodies import DecisionBody, EventBody, FailureBody, StoreBody
+from workflow.store.bodies import StoreBody
 from workflow.store.records import Record, optional_micros, spaced, to_micros
 
 _Columns = dict[str, Any]
 
 _ONLY_A_NOTICE_HAS: _Columns = {"due": None, "rule": "", "periods": ""}
+# Most notices cover the same periods and go to the same parties.
+_spaced = lru_cache(256)(spaced)
+
+
+# These take only the fields that a column repeats. The whole of a body takes far longer to build.
+class _Event(BaseModel):
+    event: str
+
+
+class _Cause(BaseModel):
+    name: str
+
+
+class _Failure(BaseModel):
+    cause: _Cause
+
+
+class _Basis(BaseModel):
+    inputs: list[str]
+
+
+class _Decision(BaseModel):
+    cause: _Cause
+    now: AwareDatetime
+    basis: _Basis
+    state: str
+
+
+class _Notice(BaseModel):
+    kind: str
+    rule: str
+    sender: str
+    to: tuple[str, ...]
+    due: AwareDatetime | None
+    periods: tuple[int, ...]
+    tables_digest: str | None
 
 
 def check_lookups(record: Record, before: Record | None) -> None:
@@ -22,7 +61,7 @@ def check_lookups(record: Record, before: Record | None) -> None:
         raise _fault(record, f"cannot be of the type {shown(record.type)}")
     try:
         expected = expect(record, before or record)
-    except (ValidationError, TypeError):  # A time with no zone cannot be compared.
+    except ValidationError:
         raise _fault(record, f"has a body that is not that of a {record.type} record") from None
     for column, value in expected.items():
         if getattr(record, column) != value:
@@ -36,15 +75,15 @@ def _store(record: Record, _before: Record) -> _Columns:
 
 
 def _event(record: Record, _before: Record) -> _Columns:
-    return {**_ONLY_A_NOTICE_HAS, "kind": EventBody.model_validate_json(record.body).event}
+    return {**_ONLY_A_NOTICE_HAS, "kind": _Event.model_validate_json(record.body).event}
 
 
 def _failure(record: Record, _before: Record) -> _Columns:
-    return {**_ONLY_A_NOTICE_HAS, "kind": FailureBody.model_validate_json(record.body).cause.name}
+    return {**_ONLY_A_NOTICE_HAS, "kind": _Failure.model_validate_json(record.body).cause.name}
 
 
 def _decision(record: Record, _before: Record) -> _Columns:
-    body = DecisionBody.model_validate_json(record.body)
+    body = _Decision.model_validate_json(record.body)
     if record.at < to_micros(body.now):
         raise _fault(record, "is dated before the decision in it was made")
     digests = {*record.digests.split(), *body.basis.inputs, body.state}
@@ -52,7 +91,7 @@ def _decision(record: Record, _before: Record) -> _Columns:
 
 
 def _notice(record: Record, before: Record) -> _Columns:
-    body = StoredNotice.model_validate_json(record.body)
+    body = _Notice.model_validate_json(record.body)
     if before.type not in ("decision", "notice"):
         raise _fault(record, "is a notice that follows no decision")
     return {
@@ -63,8 +102,8 @@ def _notice(record: Record, before: Record) -> _Columns:
         "due": optional_micros(body.due),
         "kind": body.kind,
         "rule": body.rule,
-        "periods": spaced(body.periods),
-        "parties": spaced([body.sender, *body.to]),
+        "periods": _spaced(body.periods),
+        "parties": _spaced((body.sender, *body.to)),
         "digests": body.tables_digest or "",
     }
 

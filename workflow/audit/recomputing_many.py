@@ -1,7 +1,7 @@
 """Choosing the subjects to recompute, and sharing them among processes."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import cache, partial
 from multiprocessing import get_context
 
@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 
 from workflow.audit.recomputing import Recomputation, recompute_subject
 from workflow.audit.search import NoticeFilter, spellings
+from workflow.errors import BadInput
 from workflow.store import Store
 from workflow.store.store import SubjectKey
 from workflow.store.tables import RECORDS
@@ -45,6 +46,10 @@ def recompute_subjects(
     pool = ProcessPoolExecutor(jobs, get_context("spawn"))
     try:
         yield from pool.map(partial(_recompute_at, location), subjects, chunksize=share)
+    except BrokenExecutor:
+        raise BadInput(
+            f"one of {jobs} processes died, as from lack of memory: try fewer jobs"
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -9,6 +9,7 @@ from typing import Self
 from sqlalchemy import ColumnElement, func, or_, select, text
 from sqlalchemy.sql.elements import TextClause
 
+from workflow.audit.faults import unless_damaged
 from workflow.audit.time_range import TimeRange
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS, PublishedNotice
@@ -103,10 +104,8 @@ def count_notices(store: Store, wanted: NoticeFilter) -> int:
 
 
 def read_notice(store: Store, record: Record, *, with_tables: bool = False) -> PublishedNotice:
-    try:
+    with unless_damaged(f"notice {record.id}"):
         return store.notice(record, with_tables)
-    except (ValueError, TypeError, LookupError, OverflowError):
-        raise BadInput(f"record {record.id} is damaged: run priceclock audit verify") from None
 
 
 def typed(name: str, value: object) -> str | None:

@@ -6,9 +6,8 @@ and it takes longer over a lookup than the database does.
 
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
-from itertools import count
 from typing import Any
 
 from workflow.audit.faults import Fault
@@ -30,7 +29,7 @@ class Snapshot:
     def __init__(self, driver: Any, *, is_sqlite: bool) -> None:
         self.is_sqlite = is_sqlite
         self._driver = driver
-        self._cursor_numbers = count()
+        self._streams: list[Generator[Row]] = []
 
     def records(self) -> Iterator[Row]:
         return self.stream(f"SELECT {', '.join(Record._fields)} FROM records ORDER BY id")
@@ -67,8 +66,19 @@ class Snapshot:
 
     def stream(self, query: str) -> Iterator[Row]:
         """A result of any length, in a fixed order."""
+        self._streams.append(rows := self._stream(query, f"audit_{len(self._streams)}"))
+        return rows
+
+    def close(self) -> None:
+        """A fault leaves a stream half read, and the connection is about to be used by others."""
+        for rows in self._streams:
+            rows.close()
+        if self.is_sqlite:
+            self._driver.text_factory = str
+
+    def _stream(self, query: str, name: str) -> Generator[Row]:
         if not self.is_sqlite:
-            with self._driver.cursor(f"audit_{next(self._cursor_numbers)}") as cursor:
+            with self._driver.cursor(name) as cursor:
                 cursor.execute(query)
                 while rows := cursor.fetchmany(500):
                     yield from rows
@@ -89,14 +99,18 @@ class Snapshot:
         """Only once it is needed, since decoding in Python is slower than in the driver."""
         if "decode" not in str(error) or self._driver.text_factory is not str:
             raise error
-        self._driver.text_factory = _text_or_bytes
+        self._driver.text_factory = _lenient_text
 
 
-def _text_or_bytes(stored: bytes) -> str | bytes:
+class _BadText(str):
+    """Not UTF-8. It is not of the type of any column, and equals no text that is."""
+
+
+def _lenient_text(stored: bytes) -> str:
     try:
         return stored.decode()
     except UnicodeDecodeError:
-        return stored
+        return _BadText(stored.decode(errors="surrogateescape"))
 
 
 @contextmanager
@@ -104,17 +118,15 @@ def snapshot_of(store: Store) -> Iterator[Snapshot]:
     """Damage that stops a query is raised as a `Fault`. A lost connection is no such evidence."""
     database = store.database
     with database.snapshot() as connection:
-        driver: Any = connection.connection.driver_connection
+        driver = connection.connection.driver_connection
         try:
-            yield Snapshot(driver, is_sqlite=database.is_sqlite)
+            with closing(Snapshot(driver, is_sqlite=database.is_sqlite)) as snapshot:
+                yield snapshot
         except connection.dialect.loaded_dbapi.Error as error:
             cause = (str(error).strip() or type(error).__name__).splitlines()[0]
             if _is_damage(error):
                 raise Fault("unreadable", f"The store cannot be read: {cause}.") from error
             raise StoreUnavailable(f"cannot use the store {database}: {cause}") from error
-        finally:
-            if database.is_sqlite:
-                driver.text_factory = str
 
 
 def _is_damage(error: Exception) -> bool:

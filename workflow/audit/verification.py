@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from workflow.audit.chain import ChainWalk
 from workflow.audit.checkpoints import Checkpoint
 from workflow.audit.faults import Fault
-from workflow.audit.guards import check_guards
+from workflow.audit.guards import check_guards, check_indexes
 from workflow.audit.snapshot import Snapshot, snapshot_of
 from workflow.audit.views import check_views
 from workflow.errors import BadInput
 from workflow.store import Store
+from workflow.validation import about
 from workflow.wording import counted
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ class Verification:
             raise self.fault
         if self.store_id is None or self.head is None:
             raise BadInput("the trail is empty, so there is nothing to sign")
-        return Checkpoint.signed(self.store_id, self.records, self.head, now, key)
+        with about("the trail cannot be signed for"):
+            return Checkpoint.signed(self.store_id, self.records, self.head, now, key)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -85,6 +87,7 @@ def verify(
 def check_store(snapshot: Snapshot, walk: ChainWalk) -> None:
     # Whoever alters a record must first drop a trigger, and the record is the better thing to name.
     walk.check(snapshot)
+    check_indexes(snapshot)
     check_views(snapshot)
     check_guards(snapshot)
 
@@ -103,7 +106,7 @@ def run_checks(
             checkpoint.check_signature(public_key)
         check(walk)
     except Fault as found:
-        fault = Fault(found.kind, found.message, found.record_id)  # Without its open cursors.
+        fault = found.with_traceback(None)
     signed = 0 if fault else max((each.records for each in checkpoints), default=0)
     records, head = (walk.head.id, walk.head.hash) if walk.head else (0, None)
     return Verification(fault, records, head, walk.store_id, signed)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 from workflow.audit.comparison import Comparison, leaves
@@ -96,7 +97,7 @@ def _print_comparison(comparison: Comparison, most: int | None) -> None:
         say(f"{title}\n", "bold")
     elif most and len(changes) > most:
         title += ", largest first"
-        changes.sort(key=lambda pair: -abs(pair.difference or 0))
+        changes.sort(key=lambda pair: (pair.difference or Decimal()).copy_abs(), reverse=True)
     rows = [
         (
             pair.period or "",

@@ -127,13 +127,14 @@ def report(
     breaches; xlsx holds both.
     """
     from workflow.audit.compliance import compliance_report
+    from workflow.audit.faults import unless_damaged
     from workflow.clock import SystemClock
     from workflow.console.stores import open_to_read
     from workflow.views import present
 
     _check_one_form(out, as_csv, as_json)
     # A mistyped path must not read as a clean record.
-    with open_to_read(db, must_exist=True) as store:
+    with open_to_read(db, must_exist=True) as store, unless_damaged("the duties"):
         now = present(store, SystemClock())
         found = compliance_report(
             store, now, since=since, until=until, rulebook=rulebook, party=party
