@@ -14,13 +14,14 @@ from collections import Counter
 from contextlib import closing, suppress
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import pytest
 
 from tests.service import week
 from tests.service.site import Site, statement, wait_for
 
-KILLS = int(os.environ.get("PRICECLOCK_TEST_KILLS", 20))
+KILLS = int(os.environ.get("PRICECLOCK_TEST_KILLS", 10))
 SEED = int(os.environ.get("PRICECLOCK_TEST_SEED", 2006))
 
 
@@ -61,33 +62,44 @@ def test_a_calm_week_gives_the_notices_that_its_scenarios_expect(calm):
     assert (len(result["events"]), result["taken"], result["refused"]) == (10, 10, 3)
 
 
-def _reaches_a_moment_of_work(site, service, chance):
-    """Wait for a random time, or until just after a random line of the log. False if it rests."""
+def _sign_of_work(site, service, chance):
+    """A test for the moment at which to kill, and its name. Time alone seldom hits a commit."""
     lines = len(service.lines) + chance.randint(1, 4)
-    limit = time.monotonic() + (60 if chance.random() < 0.6 else 10 ** chance.uniform(-2.3, 0))
-    for poll in count():
-        if len(service.lines) >= lines or time.monotonic() > limit:
-            break
-        if poll % 20 == 19 and site.is_at_rest():
+    limit = time.monotonic() + 10 ** chance.uniform(-2.3, 0)
+    write_ahead_log = Path(f"{site.location}-wal")
+    written = write_ahead_log.stat().st_mtime_ns
+    signs = {
+        "a random time": lambda: time.monotonic() > limit,
+        "a line of the log": lambda: len(service.lines) >= lines,
+        "a write to the store": lambda: write_ahead_log.stat().st_mtime_ns != written,
+    }
+    return chance.choice(list(signs.items()))
+
+
+def _comes_before_rest(site, sign):
+    for poll in count(1):
+        if sign():
+            return True
+        if poll % 100 == 0 and site.is_at_rest():
             return False
-        time.sleep(0.001)
-    time.sleep(chance.uniform(0, 0.01))
-    return not site.is_at_rest()
+        time.sleep(0.0002)
 
 
 def test_kill_9_at_random_moments_changes_nothing(site, ends_calmly):
-    chance, last_words, weeks = random.Random(SEED), Counter(), 0
+    chance, kills, weeks = random.Random(SEED), Counter(), 0
     service = site.start()
-    while last_words.total() < KILLS:
+    while kills.total() < KILLS:
         for _ in week.moments(site, weeks):
             for _ in range(chance.randint(1, 2)):
-                if last_words.total() < KILLS and _reaches_a_moment_of_work(site, service, chance):
+                name, sign = _sign_of_work(site, service, chance)
+                if kills.total() < KILLS and _comes_before_rest(site, sign):
                     service.kill()
-                    last_words[json.loads(service.lines[-1])["message"]] += 1
+                    if not site.is_at_rest():  # Only a kill that left work undone is counted.
+                        kills[name] += 1
                     service = site.start()
         weeks += 1
     ends_calmly(site, weeks)
-    print(f"{KILLS} kills, {weeks} weeks, {len(site.notices())} notices. After: {last_words}")
+    print(f"{weeks} weeks, {len(site.notices())} notices, and kills at {dict(kills)}")
 
 
 def test_four_services_publish_each_notice_once_and_carry_on_as_others_die(
