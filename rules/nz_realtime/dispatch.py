@@ -1,6 +1,6 @@
 """Dispatch prices: read from a table, and placed in their periods."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -63,7 +63,7 @@ def interim_request(dispatch: Dispatch) -> InterimRequest:
     }
 
 
-def _placed(rows: Iterable[TableRow], day: TradingDay, source: str) -> Dispatch:
+def _placed(rows: Sequence[TableRow], day: TradingDay, source: str) -> Dispatch:
     dispatch: Dispatch = {}
     for row in rows:
         if (place := _place(row, day)) is None:
@@ -72,7 +72,8 @@ def _placed(rows: Iterable[TableRow], day: TradingDay, source: str) -> Dispatch:
         if dispatch.setdefault(period, {}).setdefault(node, {}).setdefault(second, price) != price:
             raise row.error(f"an earlier row gives {node} another price at the same time")
     if not dispatch:
-        raise BadInput(f"{source}: there is no dispatch price for trading day {day.date}")
+        other = f"; its first row is for {_day_of(rows[0])}" if rows else ""
+        raise BadInput(f"{source}: there is no dispatch price for trading day {day.date}{other}")
     return dispatch
 
 
@@ -80,7 +81,7 @@ def _place(row: TableRow, day: TradingDay) -> tuple[int, int] | None:
     """The row's period and its seconds from the period's start, or None if it is another day's."""
     at: datetime = row[_TIME.name]
     period: int | None = row[_PERIOD.name]
-    if (row[_DAY.name] or _own_day(at, period)) != day.date:
+    if _day_of(row) != day.date:
         return None
     if period is None and not day.start <= at < day.end:
         cause = (
@@ -102,7 +103,8 @@ def _place(row: TableRow, day: TradingDay) -> tuple[int, int] | None:
     return period, second
 
 
-def _own_day(at: datetime, period: int | None) -> date:
+def _day_of(row: TableRow) -> date:
     # Period 1's first price can be published just before midnight.
-    ahead = timedelta(seconds=PERIOD_SECONDS if period == 1 else 0)
-    return (at + ahead).astimezone(ZONE).date()
+    ahead = timedelta(seconds=PERIOD_SECONDS if row[_PERIOD.name] == 1 else 0)
+    day: date = row[_DAY.name] or (row[_TIME.name] + ahead).astimezone(ZONE).date()
+    return day

@@ -3,12 +3,12 @@
 from datetime import timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints
+from pydantic import AwareDatetime, Field, StringConstraints
 
 from rules.nz_realtime.dispatch import dispatch_from_rows, read_dispatch, to_json
 from rules.nz_realtime.market import trading_day
 from workflow.errors import BadInput
-from workflow.rulebook import Event, Intake
+from workflow.rulebook import Event, Intake, Periods
 from workflow.wording import periods_phrase
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -76,7 +76,7 @@ class ErrorClaim(Event):
     name = "error_claim"
 
     by: Words
-    periods: Annotated[list[int], Field(min_length=1), AfterValidator(lambda own: sorted(set(own)))]
+    periods: Periods = Field(min_length=1)
     reasons: Words | None = None
 
     def party(self) -> str:

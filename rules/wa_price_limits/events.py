@@ -9,8 +9,7 @@ from rules.wa_price_limits.market import AUTHORITY, OPERATOR, ZONE, month_start
 from rules.wa_price_limits.pricing.limits import Coefficients
 from rules.wa_price_limits.pricing.quantities import FuelCost, LossFactor, PerMegawattHour
 from rules.wa_price_limits.pricing.report import Candidates, Report, Stated, Words
-from workflow.calendars import parse_instant
-from workflow.errors import BadInput
+from workflow import tables
 from workflow.rulebook import Event, Intake
 from workflow.validation import about
 from workflow.wording import listed, local_time, words
@@ -129,12 +128,8 @@ class RevisedData(_SomeInputs):
 def _with_instant(fields: dict[str, Any]) -> dict[str, Any]:
     if fields.get("effective") is None:
         return fields
-    written = str(fields["effective"]).strip()
     with about("effective"):
-        effective = parse_instant(written, ZONE)
-        if len(written) <= len("2016-07-01"):
-            raise BadInput(f"{written!r} has no time of day: write it as {written} 08:00")
-    return {**fields, "effective": effective}
+        return {**fields, "effective": tables.local_time(ZONE)(str(fields["effective"]).strip())}
 
 
 class Approved(_AuthorityEvent):

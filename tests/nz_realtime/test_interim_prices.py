@@ -50,7 +50,7 @@ def test_the_short_day_has_no_hour_between_0200_and_0300(interim):
 @pytest.mark.parametrize(
     ("rows", "options", "cause"),
     [
-        ("2024-05-11 10:00,A,1,\n", (), "no dispatch price for trading day 2024-05-10"),
+        ("2024-05-11 10:00,A,1,\n", (), "2024-05-10; its first row is for 2024-05-11"),
         ("2024-05-10 10:00,A,1,\n2024-05-10 10:00,A,2,\n", (), "row 3: an earlier row gives A"),
         ("2024-05-10 10:00,A,1,20\n", (), "neither in period 20 nor just before it"),
         ("2024-05-10 10:00,A,1,22\n", (), "neither in period 22 nor just before it"),

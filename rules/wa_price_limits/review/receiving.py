@@ -13,7 +13,7 @@ from rules.wa_price_limits.review.review import Review, every_review
 from rules.wa_price_limits.review.table import MACHINE
 from workflow.errors import BadInput, NotAllowed
 from workflow.rulebook import CutOff, Event, NothingNew
-from workflow.wording import counted, local_time, unknown
+from workflow.wording import local_time, unknown
 
 
 def receive(review: Review, event: Event) -> None:
@@ -25,7 +25,7 @@ def decide(review: Review, cut_off: CutOff) -> None:
     rule = review.move(cut_off.name)
     if cut_off.name == "submissions_close":
         review.owe(OPERATOR, "6.20.10", "the final report, with the submissions")
-        step.remark(f"{counted(len(state.submissions), 'submission')} came.")
+        step.remark(f"Submissions closed, with {len(state.submissions) or 'none'} received.")
     elif cut_off.name == "take_effect":
         step.remark(f"The limits for {step.subject} took effect.")
     else:
