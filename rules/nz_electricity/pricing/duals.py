@@ -34,24 +34,24 @@ class Margin:
     def __init__(self, solver: Solver, bounds: Bounds, optimum: Optimum, row_count: int) -> None:
         self._solver = solver
         self._optimum = optimum
-        self._at_lower = optimum.values - bounds.lower < NEGLIGIBLE_MW
-        self._at_upper = bounds.upper - optimum.values < NEGLIGIBLE_MW
-        self.is_inside: Flags = ~(self._at_lower | self._at_upper)
+        self.at_lower = optimum.values - bounds.lower < NEGLIGIBLE_MW
+        self.at_upper = bounds.upper - optimum.values < NEGLIGIBLE_MW
+        self.is_inside: Flags = ~(self.at_lower | self.at_upper)
         """Variables strictly between their bounds."""
         self._has_one_answer = np.count_nonzero(self.is_inside) == row_count
 
-    def duals(self, programme: Programme, binding: list[Limit], sources: Ints) -> Floats:
+    def duals(self, programme: Programme, binding: list[Limit], ignored: Ints) -> Floats:
         """Those with the lowest constraint prices, then energy and reserve prices nearest zero.
 
         So demand exactly on a step pays for the last MW cleared, and no price holds a penalty
-        that another choice would avoid. Only buses that are their own price's source count.
+        that another choice would avoid. The prices of the `ignored` buses do not count.
         """
         if self._has_one_answer:
             return self._optimum.duals
         step = self._step()
         # Unequal weights leave no tie between one bus's price and another's.
         room = 1 + _spread(len(programme.network.buses)) / 10
-        room[sources != np.arange(len(sources))] = 0
+        room[ignored] = 0
         step.lower[programme.balances], step.upper[programme.balances] = -room, room
         covers = list(programme.covers.values())
         step.lower[covers] -= RESERVE_ROOM_MW * (1 + _spread(len(covers)) / 10)
@@ -107,7 +107,7 @@ class Margin:
         return max(0.0, -self._solve(step).cost)
 
     def _step(self) -> Bounds:
-        return Bounds(np.where(self._at_lower, 0, -np.inf), np.where(self._at_upper, 0, np.inf))
+        return Bounds(np.where(self.at_lower, 0, -np.inf), np.where(self.at_upper, 0, np.inf))
 
     def _solve(self, step: Bounds) -> Optimum:
         self._solver.set_bounds(step)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from rules.nz_electricity.case.tables import Row
-from rules.nz_electricity.pricing.linear import Draft, total
+from rules.nz_electricity.pricing.linear import Draft, Floats, Ints, total
 from rules.nz_electricity.pricing.network import Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 
@@ -39,6 +39,15 @@ class Unit:
             if reserve_class in ("", tranche.reserve_class)
             and (not types or tranche.reserve_type in types)
         ]
+
+
+@dataclass(frozen=True)
+class Tranches:
+    """Each energy tranche, once for each bus that it feeds."""
+
+    buses: Ints
+    columns: Ints
+    prices: Floats
 
 
 def add_units(draft: Draft, rows: PeriodRows, network: Network) -> dict[str, Unit]:

@@ -62,11 +62,11 @@ def solve_period(
     at_limit = programme.headroom(bounds, values) < NEGLIGIBLE_MW
     binding = [programme.security[number] for number in at_limit.nonzero()[0]]
     flows = programme.network.flows(values)
-    sources = programme.spurs.price_sources(
-        np.abs(flows) < NEGLIGIBLE_MW, programme.supplied_buses(margin.is_inside)
+    spurs = programme.idle_spurs(flows, margin.is_inside)
+    duals = margin.duals(programme, binding, ignored=spurs.buses)
+    bus_prices = spurs.prices(
+        duals[programme.balances], programme.tranches, margin.at_lower, margin.at_upper
     )
-    duals = margin.duals(programme, binding, sources)
-    bus_prices = duals[programme.balances][sources]
 
     node_prices = to_cents(programme.node_prices(bus_prices))
     cost, *cover_prices = to_cents([optimum.cost, *(duals[n] for n in programme.covers.values())])

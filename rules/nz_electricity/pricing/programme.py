@@ -9,10 +9,10 @@ import numpy as np
 from rules.nz_electricity.pricing import generation, groups, reserves
 from rules.nz_electricity.pricing.contract import Penalties
 from rules.nz_electricity.pricing.corridors import Corridors
-from rules.nz_electricity.pricing.linear import Bounds, Flags, Floats, add, total
+from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Bounds, Flags, Floats, add, total
 from rules.nz_electricity.pricing.network import Limit, Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
-from rules.nz_electricity.pricing.spurs import Spurs
+from rules.nz_electricity.pricing.spurs import IdleSpurs, SpurFinder
 
 TABLES = ("units", "offers", "reserve_offers", "risks", "constraints", "constraint_terms")
 
@@ -34,8 +34,6 @@ class Programme:
         reserves.add_capacity_limits(draft, units)
         covers = reserves.add_risks(draft, rows, network, units, penalties)
         group_limits = groups.add_group_constraints(draft, rows, network, units, penalties)
-        self._supplies: list[tuple[int, int]] = []
-        """The bus and column of each tranche, deficit and surplus."""
         first_balance = self._add_balances(float(penalties.bus))
 
         self.matrix = draft.matrix()
@@ -58,33 +56,40 @@ class Programme:
         ]
         node, bus, self._factors = np.array(shares).T
         self._share_nodes, self._share_buses = node.astype(np.intp), bus.astype(np.intp)
-        self._supply_buses, self._supply_columns = np.array(self._supplies).T.copy()
-        is_offer = self.bounds.upper > 0
-        is_offer[self.matrix.penalties] = False
-        self._has_offer = self.supplied_buses(is_offer)
-        self.spurs = Spurs(network, self._has_offer)
+        self._has_offer = self._with_tranche(self.bounds.upper > 0)
+        self._spur_finder = SpurFinder(network, self._has_offer)
         self._parts = np.array(network.forest.root)
 
     def _add_balances(self, penalty: float) -> int:
         balances = [dict(inflow) for inflow in self.network.inflow]
+        feeds = []
         for unit in self.units.values():
             for bus, factor in self.network.nodes[unit.row["node"]].items():
                 add(balances[bus], total(unit.tranches), factor)
-                self._supplies += [(bus, column) for column in unit.tranches]
-        rows = []
+                feeds += [(bus, column) for column in unit.tranches]
+        buses, columns = np.array(feeds, np.intp).reshape(-1, 2).T.copy()
+        self.tranches = generation.Tranches(buses, columns, np.array(self.draft.cost)[columns])
+        rows, imbalances = [], []
         for name, bus in self.network.buses.items():
             self.draft.about("bus", name)
             deficit = self.draft.penalty(penalty, f"bus {name} has a deficit")
             surplus = self.draft.penalty(penalty, f"bus {name} has a surplus")
-            self._supplies += [(bus, deficit), (bus, surplus)]
+            imbalances.append((deficit, surplus))
             rows.append(self.draft.row({**balances[bus], deficit: 1.0, surplus: -1.0}, 0.0, 0.0))
+        self._deficits, self._surpluses = np.array(imbalances).T.copy()
         return rows[0]
 
-    def supplied_buses(self, is_marked: Flags) -> Flags:
-        """The buses at which some tranche, deficit or surplus is a marked variable."""
-        is_supplied = np.zeros(len(self.network.buses), bool)
-        is_supplied[self._supply_buses[is_marked[self._supply_columns]]] = True
-        return is_supplied
+    def _with_tranche(self, is_marked: Flags) -> Flags:
+        """The buses fed by a tranche whose column is marked."""
+        is_fed = np.zeros(len(self.network.buses), bool)
+        is_fed[self.tranches.buses[is_marked[self.tranches.columns]]] = True
+        return is_fed
+
+    def idle_spurs(self, flows: Floats, is_inside: Flags) -> IdleSpurs:
+        """A bus with a part-cleared tranche or a penalty sets its own price, and is on none."""
+        is_unbalanced = is_inside[self._deficits] | is_inside[self._surpluses]
+        sets_price = self._with_tranche(is_inside) | is_unbalanced
+        return self._spur_finder.find(np.abs(flows) < NEGLIGIBLE_MW, sets_price)
 
     def bus_demand(self, demand: Mapping[str, str]) -> Floats:
         by_node = np.zeros(len(self._node_numbers))

@@ -1,32 +1,64 @@
 """Dead-end spurs with no flow, whose buses take the price of the bus they hang from."""
 
+from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import Flags, Ints
+from rules.nz_electricity.pricing.generation import Tranches
+from rules.nz_electricity.pricing.linear import NEGLIGIBLE_PRICE, Flags, Floats, Ints
 from rules.nz_electricity.pricing.network import Network
 
 
-class Spurs:
+@dataclass(frozen=True)
+class IdleSpurs:
+    hangs_from: dict[int, int]
+    """By bus, tips first."""
+    buses: Ints
+    """The keys of `hangs_from`."""
+    roots: Ints
+    """For each of them, the bus off the spur that it hangs from in the end."""
+
+    def prices(self, duals: Floats, tranches: Tranches, is_empty: Flags, is_full: Flags) -> Floats:
+        """Each bus's price, from the duals of the balances.
+
+        A spur's loss can keep idle an offer that is just under the price beyond the spur. One more
+        MW there would be bought from that offer, so the spur's price stops at it.
+        """
+        if not self.hangs_from:
+            return duals
+        prices = duals.copy()
+        prices[self.buses] = duals[self.roots]
+        dual, taken = duals[tranches.buses], prices[tranches.buses]
+        under = (dual - NEGLIGIBLE_PRICE <= tranches.prices) & (tranches.prices < taken)
+        over = (taken < tranches.prices) & (tranches.prices <= dual + NEGLIGIBLE_PRICE)
+        is_passed = (under & ~is_full[tranches.columns]) | (over & ~is_empty[tranches.columns])
+        if is_passed.any():
+            for bus, parent in reversed(self.hangs_from.items()):
+                here = is_passed & (tranches.buses == bus)
+                lowered = tranches.prices[here & under].min(initial=prices[parent])
+                prices[bus] = tranches.prices[here & over].max(initial=lowered)
+        return prices
+
+
+class SpurFinder:
+    """Remembers what it finds, since most periods have the same idle branches."""
+
     def __init__(self, network: Network, has_offer: Flags) -> None:
         self._network = network
         self._has_offer: list[bool] = has_offer.tolist()
-        self._found: dict[bytes, Ints] = {}
+        self._found: dict[bytes, IdleSpurs] = {}
 
-    def price_sources(self, is_idle: Flags, sets_price: Flags) -> Ints:
-        """For each bus, the bus whose price it takes: itself, unless it is on an idle spur.
-
-        `is_idle` is by branch. `sets_price` marks the buses whose own price stands, flow or no
-        flow, because a tranche is part cleared or a penalty is paid there.
-        """
+    def find(self, is_idle: Flags, sets_price: Flags) -> IdleSpurs:
+        """`is_idle` is by branch. A bus that `sets_price` keeps its own, flow or no flow."""
         key = is_idle.tobytes() + sets_price.tobytes()
         if key not in self._found:
-            sources = np.arange(len(sets_price))
             hangs_from = self._pruned(set(is_idle.nonzero()[0].tolist()), sets_price)
-            for bus in reversed(hangs_from):
-                sources[bus] = sources[hangs_from[bus]]
-            self._found[key] = sources
+            roots = np.arange(len(sets_price))
+            for bus, parent in reversed(hangs_from.items()):
+                roots[bus] = roots[parent]
+            buses = np.array(list(hangs_from), np.intp)
+            self._found[key] = IdleSpurs(hangs_from, buses, roots[buses])
         return self._found[key]
 
     def _pruned(self, idle: set[int], sets_price: Flags) -> dict[int, int]:
