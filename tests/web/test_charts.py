@@ -12,7 +12,7 @@ from workflow.web.charts.scales import PriceScale, TimeScale
 from workflow.web.charts.strips import Strip, colour_of
 from workflow.web.formats import between
 
-CENTS = st.integers(-(10**9), 10**9).map(lambda cents: cents / 100)
+CENTS = (st.integers(-(10**9), 10**9) | st.integers(-150_000, 150_000)).map(lambda n: n / 100)
 
 
 @given(st.lists(CENTS, max_size=20))
@@ -26,7 +26,7 @@ def test_every_price_has_a_place_and_a_dearer_one_is_never_lower(prices):
 
 def test_ordinary_prices_stay_apart_beside_a_penalty():
     scale = PriceScale([50, 100, 500_000])
-    assert scale.place(50) - scale.place(100) > 5
+    assert scale.place(50) - scale.place(100) > 30
 
 
 def test_a_line_of_prices_breaks_where_a_period_has_none():

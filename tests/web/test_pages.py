@@ -41,6 +41,14 @@ def test_during_the_outage_the_cut_off_is_first_undecided_and_then_overdue(demo)
     assert "Overdue by 10 min 2006-07-12 Pricing manager" in overdue
 
 
+def test_the_terminal_tells_the_same_of_the_outage(priceclock, demo_db):
+    def status(as_of):
+        return priceclock("status", "--as-of", as_of, "--db", demo_db).text
+
+    assert "12:00 UNDECIDED pricing manager" in status("2006-07-17T13:00")
+    assert "12:00 OVERDUE pricing manager" in status("2006-07-17T14:10")
+
+
 def test_a_live_store_is_judged_by_the_clock_and_its_board_refreshes(console, tmp_path):
     class StoppedRealClock(FrozenClock):
         is_frozen = False
@@ -96,7 +104,7 @@ def test_a_link_to_a_record_turns_the_timeline_to_its_page(demo):
 def test_the_charts_open_on_the_largest_change_and_make_room_for_a_penalty(demo):
     page = demo.get(f"/prices/{DAY_3}")
     assert "Provisional 500,000.00 WKM, period 36" in read(page)
-    assert "Logarithmic scale" in read(page, "by-period")
+    assert "Extreme prices, on their own scale" in read(page, "by-period")
     assert len(links(page, "by-period")) == 48
     assert re.search(r"TKU, period 36: provisional −\d", read(page, "by-node"))
 
@@ -104,7 +112,7 @@ def test_the_charts_open_on_the_largest_change_and_make_room_for_a_penalty(demo)
 def test_a_day_with_only_final_prices_is_charted_too(demo):
     page = demo.get("/prices/nz-electricity/2006-07-10?node=HAY&period=1")
     assert re.search(r"HAY, period 1: provisional –, final \d", read(page, "by-period"))
-    assert "Logarithmic" not in read(page)
+    assert "Extreme" not in read(page)
     assert "No provisional price has been replaced" in read(page, "changes")
 
 

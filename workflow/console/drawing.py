@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from rich.text import Text
 
 from workflow.console.output import print_table, say, show, styled
 from workflow.rulebook import RULEBOOKS
-from workflow.views import Moment, SubjectStatus
+from workflow.views import Moment, Owed, SubjectStatus, owed_next
 from workflow.wording import local_time, spans, words
 
 _STYLES = {"event": "cyan", "cut_off": "yellow", "notice": "green", "failure": "bold red"}
@@ -57,15 +58,14 @@ def print_status(status: SubjectStatus, now: datetime) -> None:
         say(f"FAILED: {status.failure}. The next run tries again.", "bold red")
     if status.waiting:
         say(f"On record, not yet decided: {', '.join(status.waiting)}", "yellow")
-    publisher = RULEBOOKS[status.rulebook].publisher
-    next_up = [(duty.due, duty.party, duty.what, duty.rule, duty.assumed) for duty in status.owed]
-    for cut_off in status.standing.cut_offs:
-        due = f"; due by {local_time(cut_off.due, status.zone)}" if cut_off.due else ""
-        next_up.append((cut_off.at, publisher, f"cut-off: {cut_off.what}{due}", "", False))
-    next_up.sort(key=lambda each: (each[0] is None, each[0]))
     rows = [
-        (_when(due, status, now, is_law=not assumed), words(party), what, rule)
-        for due, party, what, rule, assumed in next_up
+        (
+            _when(each, status.zone, now),
+            words(each.party),
+            _what(each, status.zone),
+            each.rule or "",
+        )
+        for each in owed_next([status])
     ]
     if rows:
         print_table(["By", "Who", "Owes", "Rule"], rows, unbroken=["By", "Rule"])
@@ -73,13 +73,21 @@ def print_status(status: SubjectStatus, now: datetime) -> None:
         say()
 
 
-def _when(due: datetime | None, status: SubjectStatus, now: datetime, *, is_law: bool) -> Text:
-    if due is None:
+def _when(owed: Owed, zone: ZoneInfo, now: datetime) -> Text:
+    if owed.at is None:
         return styled("no set time")
-    when = local_time(due, status.zone)
-    if not is_law:
+    when = local_time(owed.at, zone)
+    if owed.assumed:
         return styled(f"{when} (assumed)")
-    return styled(f"{when} OVERDUE", "bold red") if now > due else styled(when)
+    if owed.is_overdue(now):
+        return styled(f"{when} OVERDUE", "bold red")
+    return styled(f"{when} UNDECIDED", "bold yellow") if now > owed.at else styled(when)
+
+
+def _what(owed: Owed, zone: ZoneInfo) -> str:
+    if owed.type == "duty":
+        return owed.what
+    return f"cut-off: {owed.what}" + (f"; due by {local_time(owed.due, zone)}" if owed.due else "")
 
 
 def _print_strip(periods: dict[str, list[int]]) -> None:

@@ -5,13 +5,16 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import or_, select
+from sqlalchemy import ColumnElement, Select, select
 
+from workflow.audit.time_range import zone_of
 from workflow.clock import Clock
-from workflow.rulebook import RULEBOOKS, Duty, Standing
+from workflow.rulebook import Duty, Standing
 from workflow.store import Store
-from workflow.store.records import to_micros
-from workflow.store.tables import SUBJECTS
+from workflow.store.bodies import DecisionBody
+from workflow.store.position import Position
+from workflow.store.records import Record, to_micros
+from workflow.store.tables import RECORDS, SUBJECTS
 from workflow.wording import iso_time
 
 _UNDECIDED = Standing(state="waiting", summary="no event has been decided yet")
@@ -29,7 +32,7 @@ class SubjectStatus:
 
     @property
     def zone(self) -> ZoneInfo:
-        return RULEBOOKS[self.rulebook].zone
+        return zone_of(self.rulebook)
 
     @property
     def owed(self) -> list[Duty]:
@@ -80,15 +83,22 @@ def subject_status(
     store: Store, rulebook: str, subject: str, as_of: datetime | None = None
 ) -> SubjectStatus | None:
     """None if the store had nothing about the subject."""
+    return status_at(position_as_of(store, rulebook, subject, as_of))
+
+
+def position_as_of(store: Store, rulebook: str, subject: str, as_of: datetime | None) -> Position:
     position = store.position(rulebook, subject)
-    if as_of:
-        by_then = [record for record in position.records if record.instant <= as_of]
-        position = replace(position, records=by_then)
+    if as_of is None:
+        return position
+    return replace(position, records=[each for each in position.records if each.instant <= as_of])
+
+
+def status_at(position: Position) -> SubjectStatus | None:
     if not position.records:
         return None
     return SubjectStatus(
-        rulebook,
-        subject,
+        position.rulebook,
+        position.subject,
         position.decision.standing if position.decision else _UNDECIDED,
         position.is_open,
         [record.kind for record in position.waiting],
@@ -97,15 +107,34 @@ def subject_status(
 
 
 def open_subjects(store: Store, as_of: datetime | None = None) -> list[SubjectStatus]:
-    if as_of is None:
-        keys = store.open_subjects()
-    else:
+    wanted: ColumnElement[bool] = SUBJECTS.c.closed_at.is_(None)
+    if as_of:
         then = to_micros(as_of)
-        maybe_open = select(SUBJECTS.c.rulebook, SUBJECTS.c.subject).where(
-            SUBJECTS.c.opened_at <= then,
-            or_(SUBJECTS.c.closed_at.is_(None), SUBJECTS.c.closed_at > then),
-        )
-        with store.database.reading() as connection:
-            keys = sorted((row.rulebook, row.subject) for row in connection.execute(maybe_open))
-    statuses = (subject_status(store, *key, as_of) for key in keys)
-    return [status for status in statuses if status and status.is_open]
+        wanted = (SUBJECTS.c.opened_at <= then) & (wanted | (SUBJECTS.c.closed_at > then))
+    found = statuses_of(store, select(SUBJECTS).where(wanted), as_of)
+    still_open = [status for status in found if status.is_open]
+    return sorted(still_open, key=lambda status: (status.rulebook, status.subject))
+
+
+def statuses_of(store: Store, query: Select[Any], as_of: datetime | None) -> list[SubjectStatus]:
+    """Of the rows of `SUBJECTS` that a query selects, in its order."""
+    with store.database.reading() as connection:
+        rows = connection.execute(query).all()
+    # With nothing to wake for, no event waits and nothing has failed. The last decision then says
+    # it all, and the subject's other records, which may be hundreds, need not be read.
+    at_rest = [row.decision_id for row in rows if row.wake_at is None]
+    known = {
+        record.id: _as_decided(record)
+        for record in store.records(RECORDS.c.id.in_(at_rest))
+        if as_of is None or record.instant <= as_of
+    }
+    statuses = (
+        known.get(row.decision_id) or subject_status(store, row.rulebook, row.subject, as_of)
+        for row in rows
+    )
+    return [status for status in statuses if status]
+
+
+def _as_decided(decision: Record) -> SubjectStatus:
+    standing = DecisionBody.model_validate_json(decision.body).standing
+    return SubjectStatus(decision.rulebook, decision.subject, standing, standing.is_open, [], None)

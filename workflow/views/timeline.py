@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from workflow.rulebook import RULEBOOKS
+from workflow.audit.time_range import zone_of
 from workflow.rulebook.notices import StoredNotice
 from workflow.store.bodies import DecisionBody, EventBody, FailureBody
 from workflow.store.records import Record
@@ -60,7 +60,7 @@ def _decided(record: Record, decision: DecisionBody) -> str:
     if decision.set_aside:
         sentences.append(f"The waiting {record.kind} was set aside: {decision.set_aside}")
     if cut_off := decision.cause.cut_off:
-        zone = RULEBOOKS[record.rulebook].zone
+        zone = zone_of(record.rulebook)
         sentences = sentences or [f"Decided: {cut_off.what}."]
         if (record.instant - cut_off.at).total_seconds() >= 60:
             sentences.insert(0, f"The cut-off fell at {local_time(cut_off.at, zone)}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request
@@ -11,9 +12,8 @@ from workflow.audit.compliance import Breach
 from workflow.audit.dossier import dossier_of
 from workflow.audit.time_range import zone_of
 from workflow.rulebook import PublishedNotice
-from workflow.views import Moment
+from workflow.views import Moment, Owed
 from workflow.web import models
-from workflow.web.board import Owed
 from workflow.web.chain import ChainStatus
 from workflow.web.links import API, link
 from workflow.web.notices import files_for
@@ -55,8 +55,8 @@ def _in_market_time(fields: Json, rulebook: str) -> Json:
     }
 
 
-def _owed(owed: Owed) -> Json:
-    return _in_market_time(owed._asdict(), owed.rulebook)
+def _owed(owed: Owed, now: datetime) -> Json:
+    return _in_market_time({**owed._asdict(), "overdue": owed.is_overdue(now)}, owed.rulebook)
 
 
 def _moment(moment: Moment) -> Json:
@@ -72,7 +72,7 @@ def board(request: Request, site: TheSite, query: Annotated[AsOf, Query()]) -> J
         "open_count": len(found.open),
         "overdue_count": len(found.overdue),
         "late_count": found.late_count,
-        "owed": _listing(query.page_of(found.owed, request.url), _owed),
+        "owed": _listing(query.page_of(found.owed, request.url), partial(_owed, now=found.now)),
         "failed": [each.to_json(found.now) for each in found.failed],
         "subjects": [each.to_json(found.now) for each in found.subjects],
         "recent_notices": [_notice(each) for each in found.recent],

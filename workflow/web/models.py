@@ -170,7 +170,7 @@ class Owed(AboutSubject):
     at: datetime | None = Field(description="When the duty or the cut-off falls.")
     due: datetime | None = Field(description="For a cut-off, when its first notice is due.")
     assumed: bool
-    status: Literal["open", "overdue"]
+    overdue: bool
 
 
 class Board(BaseModel):

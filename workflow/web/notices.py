@@ -3,16 +3,16 @@
 from sqlalchemy import select
 
 from workflow.notice_files import files_of
-from workflow.rulebook import RULEBOOKS, PublishedNotice
+from workflow.rulebook import PublishedNotice
 from workflow.store import Store
 from workflow.store.tables import RECORDS
+from workflow.views.installed import installed
 
 _SAMPLED = 1000
 
 
 def files_for(notice: PublishedNotice) -> dict[str, str]:
-    """Only its rulebook can make them, and a trail outlives its rulebooks."""
-    return files_of(notice) if notice.rulebook in RULEBOOKS.names() else {}
+    return files_of(notice) if installed(notice.rulebook) else {}
 
 
 def recent_kinds_and_parties(store: Store) -> tuple[list[str], list[str]]:

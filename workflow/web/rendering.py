@@ -10,7 +10,7 @@ from workflow import wording
 from workflow.audit.time_range import zone_of
 from workflow.console.output import visible
 from workflow.errors import StoreUnavailable
-from workflow.rulebook import RULEBOOKS
+from workflow.views.installed import installed
 from workflow.web import formats
 from workflow.web.charts.strips import Strip, colour_of
 from workflow.web.links import link
@@ -29,7 +29,7 @@ _TEMPLATES.globals.update(
     Strip=Strip,
     amount=formats.amount,
     between=formats.between,
-    book=RULEBOOKS.__getitem__,
+    installed=installed,
     colour_of=colour_of,
     counted=wording.counted,
     grid=formats.grid,

@@ -1,21 +1,25 @@
 """Subjects, as the console lists them and tells their story."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 
-from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
 from workflow.store.bodies import DecisionBody
 from workflow.store.records import Record, to_micros
 from workflow.store.tables import SUBJECTS
-from workflow.views import Moment, SubjectStatus, moments, subject_status
+from workflow.views import Moment, SubjectStatus, moments
+from workflow.views.installed import publisher_of
+from workflow.views.status import position_as_of, status_at, statuses_of
 from workflow.web.errors import NotFound
 from workflow.wording import words
+
+_LAST = datetime.max.replace(tzinfo=UTC)
 
 
 class Deadline(NamedTuple):
@@ -43,7 +47,7 @@ class Stage(NamedTuple):
 class Story:
     status: SubjectStatus
     now: datetime
-    records: list[Record]
+    records: Sequence[Record]
 
     @cached_property
     def moments(self) -> list[Moment]:
@@ -61,8 +65,8 @@ class Story:
 
     @property
     def deadlines(self) -> list[Deadline]:
-        """Everyone's duties and the publisher's notices, by the time that each was due."""
-        publisher = RULEBOOKS[self.status.rulebook].publisher
+        """Everyone's duties and the publisher's notices, by when each was due, or else done."""
+        publisher = publisher_of(self.status.rulebook)
         duties = [
             Deadline(
                 each.party,
@@ -89,21 +93,19 @@ class Story:
             for each in self.moments
             if each.type == "notice" and each.due
         ]
-        return sorted([*duties, *notices], key=lambda each: (each.due is None, each.due))
+        return sorted([*duties, *notices], key=lambda each: each.due or each.done or _LAST)
 
 
 def story_of(
     store: Store, rulebook: str, subject: str, now: datetime, as_of: datetime | None
 ) -> Story:
     # PostgreSQL refuses even to look for a name that holds U+0000.
-    is_text = "\x00" not in rulebook + subject
-    if not is_text or (status := subject_status(store, rulebook, subject, as_of)) is None:
-        then = " by that time" if as_of else ""
-        raise NotFound(f"the store has nothing about {subject!r} in {rulebook!r}{then}")
-    records = store.position(rulebook, subject).records
-    return Story(
-        status, as_of or now, [each for each in records if not as_of or each.instant <= as_of]
-    )
+    if "\x00" not in rulebook + subject:
+        position = position_as_of(store, rulebook, subject, as_of)
+        if status := status_at(position):
+            return Story(status, as_of or now, position.records)
+    then = " by that time" if as_of else ""
+    raise NotFound(f"the store has nothing about {subject!r} in {rulebook!r}{then}")
 
 
 def rulebooks_in(store: Store) -> list[str]:
@@ -122,7 +124,7 @@ def latest_subjects(
     as_of: datetime | None = None,
 ) -> tuple[list[SubjectStatus], int]:
     """Some of the subjects, the latest to open first, and how many there are."""
-    wanted = select(SUBJECTS.c.rulebook, SUBJECTS.c.subject)
+    wanted = select(SUBJECTS)
     if rulebook:
         wanted = wanted.where(SUBJECTS.c.rulebook == rulebook)
     if named:
@@ -134,6 +136,4 @@ def latest_subjects(
     order = (SUBJECTS.c.opened_at.desc(), SUBJECTS.c.rulebook, SUBJECTS.c.subject.desc())
     with store.database.reading() as connection:
         total = connection.scalar(select(func.count()).select_from(wanted.subquery())) or 0
-        keys = connection.execute(wanted.order_by(*order).limit(limit).offset(offset)).all()
-    statuses = (subject_status(store, key.rulebook, key.subject, as_of) for key in keys)
-    return [status for status in statuses if status], total
+    return statuses_of(store, wanted.order_by(*order).limit(limit).offset(offset), as_of), total

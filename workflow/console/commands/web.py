@@ -24,7 +24,10 @@ def web(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     allow_host: Annotated[
         list[str] | None,
-        typer.Option(help="A further name under which the console is reached. May be repeated."),
+        typer.Option(
+            metavar="NAME",
+            help="A further name under which the console is reached. May be repeated.",
+        ),
     ] = None,
     verify_every: Annotated[
         int, typer.Option(min=1, max=10_080, help="Minutes between verifications of the chain.")

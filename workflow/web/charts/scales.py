@@ -7,8 +7,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 _MOST_TICKS = 6
-# Beyond this many times the middle price, a straight axis would flatten all but the extremes.
-_EXTREME = 50
+# Beyond this many times the lower quartile, a price would flatten the others on a straight axis.
+_EXTREME = 20
+_NEVER_EXTREME = 1000
+_LEAST_SPREAD = 0.1
 _STEPS = [timedelta(minutes=minutes) for minutes in (5, 15, 60, 180, 360, 720)] + [
     timedelta(days=days) for days in (1, 2, 7, 14, 28, 91, 182, 364)
 ]
@@ -19,32 +21,63 @@ class Tick(NamedTuple):
     label: str
 
 
+class Band(NamedTuple):
+    """An edge of the chart, into which the extreme prices of one sign are folded."""
+
+    inner: float
+    outer: float
+    least: float
+    most: float
+    """The prices nearest to zero and farthest from it."""
+
+    def place(self, price: float) -> float:
+        spread = math.log(self.most / self.least)
+        share = math.log(price / self.least) / spread if spread > _LEAST_SPREAD else 0.5
+        return self.inner + share * (self.outer - self.inner)
+
+    @property
+    def marks(self) -> list[float]:
+        is_spread = self.place(self.least) != self.place(self.most)
+        return [self.least, self.most] if is_spread else [self.most]
+
+
 class PriceScale:
     """From 0 at the top to 100 at the bottom, always taking in a price of zero.
 
-    Where a few prices dwarf the rest, as penalties do, it is logarithmic on both sides of zero.
+    Prices that dwarf the rest, as penalties do, go in a band at the edge, on a scale of their own.
 
     >>> [tick.label for tick in PriceScale([-20, 50, 70]).ticks]
     ['−20', '0', '20', '40', '60', '80']
-    >>> [tick.label for tick in PriceScale([-20, 50, 70, 500_000]).ticks]
-    ['−100', '−10', '0', '10', '100', '1k', '10k', '100k', '1M']
+    >>> [tick.label for tick in PriceScale([-49_425, 50, 60, 45_000, 500_000]).ticks]
+    ['−49.4k', '0', '10', '20', '30', '40', '50', '60', '45k', '500k']
     """
 
     def __init__(self, prices: Iterable[float]) -> None:
-        values = list(prices)
-        sizes = sorted(abs(value) for value in values if value) or [1.0]
-        usual = max(sizes[(len(sizes) - 1) // 4], 10)
-        self.is_logarithmic = sizes[-1] > _EXTREME * usual
-        low, high = min(0, min(values, default=0)), max(0, max(values, default=0))
-        marks = (_powers_of_ten if self.is_logarithmic else _round_numbers)(low, high)
-        self._bottom, self._top = self._stretched(marks[0]), self._stretched(marks[-1])
-        self.ticks = [Tick(self.place(mark), _short(mark)) for mark in marks]
-
-    def _stretched(self, price: float) -> float:
-        return math.asinh(price / 3) if self.is_logarithmic else price
+        values = sorted(prices)
+        sizes = sorted(abs(value) for value in values if value) or [0]
+        limit = max(_EXTREME * sizes[(len(sizes) - 1) // 4], _NEVER_EXTREME)
+        highs = [value for value in values if value > limit]
+        lows = [value for value in values if value < -limit]
+        self.above = Band(13, 3, highs[0], highs[-1]) if highs else None
+        self.below = Band(87, 97, lows[-1], lows[0]) if lows else None
+        usual = [0, *(value for value in values if abs(value) <= limit)]
+        marks = _round_numbers(min(usual), max(usual))
+        # Rounding outwards must not carry the straight axis into a band.
+        marks = [
+            mark
+            for mark in marks
+            if (not lows or mark > lows[-1]) and (not highs or mark < highs[0])
+        ]
+        self._low, self._high = min(*marks, *usual), max(*marks, *usual)
+        marks += [mark for band in (self.above, self.below) if band for mark in band.marks]
+        self.ticks = [Tick(self.place(mark), _short(mark)) for mark in sorted(marks)]
 
     def place(self, price: float) -> float:
-        return round(100 * (self._top - self._stretched(price)) / (self._top - self._bottom), 2)
+        for band in (self.above, self.below):
+            if band and price / band.least >= 1:
+                return round(band.place(price), 2)
+        top, bottom = 22 if self.above else 0, 78 if self.below else 100
+        return round(top + (bottom - top) * (self._high - price) / (self._high - self._low), 2)
 
 
 def _round_numbers(low: float, high: float) -> list[float]:
@@ -55,18 +88,9 @@ def _round_numbers(low: float, high: float) -> list[float]:
     return [count * step for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
 
 
-def _powers_of_ten(low: float, high: float) -> list[float]:
-    def reaching(size: float) -> list[float]:
-        last = max(1, math.ceil(math.log10(size))) if size else 0
-        return [10.0**power for power in range(1, last + 1)]
-
-    return [*(-mark for mark in reversed(reaching(-low))), 0, *reaching(high)]
-
-
 def _short(price: float) -> str:
-    size, suffix = next(
-        each for each in ((1e6, "M"), (1e3, "k"), (1, "")) if abs(price) >= each[0] or not each[1]
-    )
+    price = float(f"{price:.3g}")
+    size, suffix = (1e6, "M") if abs(price) >= 1e6 else (1e3, "k") if abs(price) >= 1e3 else (1, "")
     return f"{price / size:g}{suffix}".replace("-", "−")
 
 
@@ -93,7 +117,7 @@ class TimeScale:
 
 def _time_label(tick: datetime, step: timedelta) -> str:
     if step > timedelta(days=28):
-        return f"{tick:%b %Y}"
+        return f"{tick.day} {tick:%b %y}"
     if step > timedelta(days=2):
         return f"{tick.day} {tick:%b}"
     return f"{tick:%H:%M}" if tick.hour or tick.minute else f"{tick:%a} {tick.day}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from workflow.rulebook import RULEBOOKS
+from workflow.views.installed import installed
 from workflow.web.charts.scales import Tick
 
 _COLOURS = 7
@@ -20,7 +20,9 @@ class Run(NamedTuple):
 
 def colour_of(rulebook: str, state: str) -> str:
     """A class of the stylesheet. It follows the state's place in its machine, so never shifts."""
-    machine = RULEBOOKS[rulebook].machine
+    if (book := installed(rulebook)) is None:
+        return f"state-{sum(state.encode()) % _COLOURS}"
+    machine = book.machine
     if state == machine.initial or state not in machine.states:
         return "state-start"
     if not any(state in row.sources and row.dest not in (None, state) for row in machine.table):

@@ -1,0 +1,41 @@
+"""Who owes what next: the parties' open duties, and the cut-offs that the publisher must decide."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from workflow.views.installed import publisher_of
+from workflow.views.status import SubjectStatus
+
+
+class Owed(NamedTuple):
+    type: Literal["duty", "cut_off"]
+    rulebook: str
+    subject: str
+    party: str
+    what: str
+    at: datetime | None
+    """When the duty or the cut-off falls."""
+    due: datetime | None
+    """The same for a duty. For a cut-off, when its first notice is due."""
+    rule: str | None = None
+    assumed: bool = False
+
+    def is_overdue(self, now: datetime) -> bool:
+        """An assumed time is a target, and passing it is no breach."""
+        return self.due is not None and now > self.due and not self.assumed
+
+
+def owed_next(statuses: Iterable[SubjectStatus]) -> list[Owed]:
+    """Soonest first, then those with no time."""
+    found = [each for status in statuses for each in _owed_for(status)]
+    return sorted(found, key=lambda each: (each.at is None, each.at))
+
+
+def _owed_for(status: SubjectStatus) -> Iterator[Owed]:
+    key = (status.rulebook, status.subject)
+    for duty in status.owed:
+        yield Owed("duty", *key, duty.party, duty.what, duty.due, duty.due, duty.rule, duty.assumed)
+    for cut_off in status.standing.cut_offs:
+        publisher = publisher_of(status.rulebook)
+        yield Owed("cut_off", *key, publisher, cut_off.what, cut_off.at, cut_off.due)
