@@ -100,3 +100,13 @@ def test_the_terminal_says_how_late_and_why_and_writes_the_files(priceclock, wee
     assert file.name == f"2006-07-12-{late}-final-prices.csv"
     assert len(file.read_text().splitlines()) == 1 + 48 * 4
     assert "48 50.00 50.00" in priceclock("audit", "show", late, "--db", week_db, "--all").text
+
+
+def test_another_rulebooks_tables_are_drawn_by_their_shape(priceclock, fixtures):
+    priceclock("replay", fixtures / "nz-gas" / "may-2017.yaml", "--db", "gas.db")
+
+    def shown(kind):
+        return priceclock("audit", "show", id_under("gas.db", "", kind=kind), "--db", "gas.db").text
+
+    assert "credit_note Shell Todd Oil Services" in shown("settlement")
+    assert "figures / price 10.62" in shown("final_price")

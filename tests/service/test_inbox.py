@@ -1,9 +1,11 @@
 """The inbox, through the running service."""
 
+import errno
 import os
 import shutil
 import time
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 import yaml
@@ -175,6 +177,28 @@ def test_a_second_service_waits_for_a_file_that_the_first_has_yet_to_take(site):
     other.look()
     assert other.backlog().next_item.at < nz("2006-07-11 10:00")
     other.close()
+
+
+@pytest.mark.parametrize(("cause", "waiting"), [(errno.EACCES, 1), (errno.ENOSPC, 2)])
+def test_an_item_that_cannot_be_moved_is_reported_and_stops_no_other(
+    site, monkeypatch, cause, waiting
+):
+    site.drop_case("2006-07-09")
+    site.drop_case("2006-07-10")
+    rename = Path.rename
+
+    def unless_the_first(path, target):
+        if path.name == "2006-07-09":
+            raise OSError(cause, os.strerror(cause))
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", unless_the_first)
+    inbox = Inbox(site.inbox, 0, site.clock)
+    with pytest.raises(OSError, match="2006-07-09"):
+        inbox.look()
+    inbox.close()
+    assert inbox.backlog().next_item.path.name == "2006-07-10"
+    assert inbox.backlog().waiting == waiting
 
 
 def test_an_inbox_that_is_stuck_holds_cut_offs_back_only_so_long(monkeypatch):

@@ -77,12 +77,12 @@ def _sign_of_work(site, service, chance):
 
 
 def _comes_before_rest(site, sign):
-    for poll in count(1):
-        if sign():
-            return True
-        if poll % 100 == 0 and site.is_at_rest():
+    polls = count(1)
+    while not sign():
+        if next(polls) % 100 == 0 and site.is_at_rest():
             return False
         time.sleep(0.0002)
+    return True
 
 
 def test_kill_9_at_random_moments_changes_nothing(site, ends_calmly):

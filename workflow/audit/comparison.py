@@ -101,7 +101,12 @@ def _values(notices: Sequence[PublishedNotice]) -> dict[tuple[str, int | None], 
             by_period = fields.get(table) or {}
             groups += [(table, int(period), each) for period, each in by_period.items()]
         for table, period, group in groups:
-            values = {" ".join(path): str(each) for path, each in leaves(group) if each is not None}
-            if values:
+            if values := _by_point(group):
                 found.setdefault((table, period), {}).update(values)
     return found
+
+
+def _by_point(group: object) -> dict[str, str]:
+    if isinstance(group, dict) and set(map(type, group.values())) == {str}:
+        return group  # A real day has 27,000 prices, which are in this form already.
+    return {" ".join(path): str(each) for path, each in leaves(group) if each is not None}

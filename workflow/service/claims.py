@@ -20,12 +20,11 @@ from workflow.service.arrivals import REFUSED, TAKEN, Arrival
 from workflow.service.logs import log
 
 TICK = timedelta(microseconds=1)
-_STAMP = "%Y%m%dT%H%M%S.%f"
 _NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z-[0-9a-f]{8}")
 
 
 def time_of(claim: Path) -> datetime:
-    return datetime.strptime(claim.name.partition("Z")[0], _STAMP).replace(tzinfo=UTC)
+    return datetime.fromisoformat(claim.name.partition("-")[0])
 
 
 class Claims:
@@ -72,7 +71,7 @@ class Claims:
     def claim(self, arrival: Arrival) -> None:
         # Names keep the order of arrival, even if the clock has been set back.
         at = max([arrival.at, *(time_of(each) + TICK for each in self.unfinished()[-1:])])
-        claim = self._taking / f"{at.astimezone(UTC):{_STAMP}}Z-{secrets.token_hex(4)}"
+        claim = self._taking / f"{at.astimezone(UTC):%Y%m%dT%H%M%S.%f}Z-{secrets.token_hex(4)}"
         try:
             claim.mkdir(parents=True)
             arrival.path.rename(claim / arrival.path.name)

@@ -4,7 +4,6 @@ import logging
 import os
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import takewhile
 from pathlib import Path
@@ -71,9 +70,12 @@ class Inbox:
         for arrival in list(takewhile(self._has_settled, arrivals)) if is_ours else []:
             try:
                 self._claims.claim(arrival)
-                arrivals.remove(arrival)
             except OSError as error:
                 problems.append(error)
+                # A full disk may clear, but only a person can mend this: cut-offs must not wait.
+                if not isinstance(error, PermissionError):
+                    continue
+            arrivals.remove(arrival)
         with self._changing:
             # Listed after the arrivals, so that an item on its way from one to the other is seen.
             self._claimed = {
@@ -87,7 +89,7 @@ class Inbox:
         for claim in unread:
             self._read(claim)
         with self._changing:
-            self._put_away()
+            problems += self._put_away()
         if problems:
             raise problems[0]
 
@@ -100,8 +102,7 @@ class Inbox:
         with self._changing:
             self._claimed.pop(path.parent, None)
             self._unmoved[path.parent] = refusal
-            with suppress(OSError):  # The next look tries again, and reports it.
-                self._put_away()
+            self._put_away()  # If it cannot, the next look tries again and reports it.
 
     def refuse_taken(self, event_key: str, reason: str) -> None:
         """For an event that was recorded undecided, and that its rulebook then would not have."""
@@ -131,11 +132,16 @@ class Inbox:
             with self._changing:
                 self._claimed[claim] = item
 
-    def _put_away(self) -> None:
+    def _put_away(self) -> list[OSError]:
+        problems = []
         for claim, refusal in list(self._unmoved.items()):
-            if claim.exists():
-                self._claims.put_away(claim, refusal)
-            del self._unmoved[claim]
+            try:
+                if claim.exists():
+                    self._claims.put_away(claim, refusal)
+                del self._unmoved[claim]
+            except OSError as error:
+                problems.append(error)
+        return problems
 
 
 def _log_verdict(path: Path, refusal: str | None, **fields: object) -> None:

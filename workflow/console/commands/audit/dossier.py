@@ -24,10 +24,9 @@ def print_dossier(dossier: Dossier, *, whole: bool) -> None:
     for label, value, style in _facts(dossier):
         say(f"{label:<10} {value}", style)
     say()
+    _print_items("Details", notice.details, most)
     for name, table in notice.tables.items():
-        _print_price_table(name, table, most)
-    details = [(" ".join(path), _plain(value)) for path, value in leaves(notice.details)]
-    _print_rows("Details", ["Item", "Value"], [row for row in details if row[1]], most)
+        _print_field(name, table, most)
     if dossier.comparison:
         _print_comparison(dossier.comparison, most)
     _print_grounds(dossier, most)
@@ -62,15 +61,25 @@ def _duration(span: timedelta) -> str:
     return listed(counted(n, unit) for unit, n in parts.items() if n) or "less than a second"
 
 
-def _print_price_table(name: str, table: Any, most: int | None) -> None:
+def _print_field(name: str, value: Any, most: int | None) -> None:
+    """A rulebook's own table, in whichever layout fits its shape."""
     title = words(name).capitalize()
-    if not isinstance(table, Mapping):
-        _print_rows(title, ["Item"], [[_plain(each)] for each in table or ()], most)
-        return
-    if not all(key.isdigit() for key in table):
-        rows = [(" ".join(path), _plain(value)) for path, value in leaves(table)]
-        _print_rows(title, ["Item", "Value"], rows, most)
-        return
+    if isinstance(value, Mapping) and all(key.isdigit() for key in value):
+        _print_by_period(title, value, most)
+    elif isinstance(value, list) and all(isinstance(row, Mapping) for row in value):
+        columns = list({column: None for row in value for column in row})
+        rows = [[_plain(row.get(column)) for column in columns] for row in value]
+        _print_rows(title, [words(column).capitalize() for column in columns], rows, most)
+    else:
+        _print_items(title, value, most)
+
+
+def _print_items(title: str, value: object, most: int | None) -> None:
+    items = ((" / ".join(path), _plain(each)) for path, each in leaves(value))
+    _print_rows(title, ["Item", "Value"], [item for item in items if item[1]], most)
+
+
+def _print_by_period(title: str, table: Mapping[str, object], most: int | None) -> None:
     by_period = {
         period: {" ".join(path): _plain(value) for path, value in leaves(own)}
         for period, own in table.items()
@@ -160,5 +169,6 @@ def _plain(value: object) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key} {_plain(inner)}" for key, inner in value.items())
     if isinstance(value, list):
-        return ", ".join(map(_plain, value))
+        between = "\n" if any(isinstance(each, Mapping) for each in value) else ", "
+        return between.join(map(_plain, value))
     return value if isinstance(value, str) else "" if value is None else json.dumps(value)

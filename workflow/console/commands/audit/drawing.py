@@ -95,7 +95,7 @@ def _count(tally: Tally, status: str) -> Text:
 def _subjects(rows: Sequence[PublishedNotice | Breach]) -> list[str]:
     """With their rulebooks, where there is more than one."""
     has_many = len({row.rulebook for row in rows}) > 1
-    return [f"{row.subject} ({row.rulebook})" if has_many else row.subject for row in rows]
+    return [f"{row.subject}\n{row.rulebook}" if has_many else row.subject for row in rows]
 
 
 def _when(instant: datetime | None, rulebook: str) -> str:
