@@ -1,9 +1,7 @@
 """What a benchmark reports, and how a whole process is measured."""
 
-import os
 import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -33,11 +31,5 @@ def run_process(command: Sequence[str | Path], repeats: int = 3) -> Usage:
 
 
 def _run_once(command: Sequence[str | Path]) -> Usage:
-    started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - started
-    if code := os.waitstatus_to_exitcode(status):
-        raise subprocess.CalledProcessError(code, command)
-    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(seconds, usage.ru_maxrss * bytes_a_unit / 1e6)
+    printed = subprocess.check_output([sys.executable, "-m", "benchmarks.usage", *command])
+    return Usage(*map(float, printed.split()))

@@ -34,6 +34,13 @@ class Replay:
     wrong_refusals: list[str]
     is_whole: bool
 
+    def notice_count(self) -> int:
+        """Without reading them, since a long replay's would fill the memory."""
+        is_notice = (RECORDS.c.rulebook == self.scenario.rulebook) & (RECORDS.c.type == "notice")
+        with self.store.database.reading() as connection:
+            subjects = connection.scalars(select(RECORDS.c.subject).where(is_notice))
+            return sum(subject in self.subjects for subject in subjects)
+
     def records(self, *types: str) -> list[Record]:
         """The records of the scenario's subjects, from earlier replays into this store too."""
         of_type = [RECORDS.c.type.in_(types)] if types else []

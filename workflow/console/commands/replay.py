@@ -101,7 +101,7 @@ def _print_result(result: Replay, quiet: bool) -> None:
     elif scenario.expect is not None and result.is_whole:
         say(f"PASSED {scenario.path}: {counted(len(scenario.expect), 'expected notice')}", "green")
     else:
-        notices = counted(len(result.records("notice")), "notice")
+        notices = counted(result.notice_count(), "notice")
         say(f"REPLAYED {scenario.path}: {notices}, not checked against an expectation")
 
 
