@@ -1,12 +1,10 @@
-"""Writing a notice's files, so that a reader never sees half of one."""
+"""A notice's files, as its rulebook draws them up."""
 
-import os
 import re
-import uuid
-from contextlib import suppress
 from pathlib import Path
 
 from workflow.rulebook import RULEBOOKS, PublishedNotice
+from workflow.whole_files import write_whole
 
 
 def files_of(notice: PublishedNotice) -> dict[str, str]:
@@ -17,28 +15,3 @@ def files_of(notice: PublishedNotice) -> dict[str, str]:
 
 def write_files(notice: PublishedNotice, folder: Path) -> list[Path]:
     return [write_whole(folder / name, text.encode()) for name, text in files_of(notice).items()]
-
-
-def write_whole(path: Path, content: bytes) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-    sync_folder(path.parent)
-    return path
-
-
-def sync_folder(folder: Path) -> None:
-    """Make new names outlast a power cut, on file systems that let a folder be synced."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -166,9 +166,6 @@ def _keys_of(table: list[str]) -> list[str]:
 
 def _check_places(settings: Settings, file: Path | None) -> None:
     database = settings.database
-    if "@" in f"{database.url.host}{'' if database.is_sqlite else database.url.database}":
-        # The rest of the password would be taken for the host, and shown in messages.
-        raise BadInput("in the database URL's password, write @ as %40 and / as %2F")
     if database.is_sqlite and database.path is None:
         raise BadInput("the service needs a store that lasts: give a file or a PostgreSQL URL")
     if database.path and not database.path.parent.is_dir():

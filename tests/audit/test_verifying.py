@@ -222,7 +222,9 @@ def test_memory_does_not_grow_with_the_trail(memos):
             found, peak = peak_bytes(store)
             assert found.ok
             peaks.append(peak)
-    assert peaks[1] < 1.5 * peaks[0]
+        added = sum(len(record.body) for record in store.records()) * 0.9
+    # Not zero, since Python's free lists and a cache of fixed size are still filling.
+    assert peaks[1] - peaks[0] < added / 20
 
 
 def test_content_that_unpacks_to_a_great_size_is_not_held_in_memory(week_db, week_admin):

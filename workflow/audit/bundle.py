@@ -5,7 +5,6 @@ docs/auditing.md gives the format, so that a bundle can be checked without Price
 
 import json
 import os
-import uuid
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -25,6 +24,7 @@ from workflow.audit.verification import Verification, check_store, run_checks
 from workflow.errors import BadInput
 from workflow.store import Store
 from workflow.store.records import Record
+from workflow.whole_files import whole_file
 
 _CHECKPOINT = "checkpoint.json"
 _RECORDS = "records.jsonl"
@@ -48,7 +48,7 @@ def export_bundle(
         found = run_checks(lambda walk: check_store(snapshot, walk), checkpoints, key.public_key())
         if found.ok:
             checkpoint = found.checkpoint(key, now)
-            with _new_archive(path) as archive:
+            with whole_file(path) as file, ZipFile(file, "w", ZIP_DEFLATED) as archive:
                 _write(archive, snapshot, checkpoint)
     return found
 
@@ -73,22 +73,6 @@ def verify_bundle(
             bundle.check_nothing_is_left()
 
         return run_checks(check, [*checkpoints, own], public_key)
-
-
-@contextmanager
-def _new_archive(path: Path) -> Iterator[ZipFile]:
-    """It appears under its name only when it is whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
-    try:
-        with partial.open("wb") as file:
-            with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-                yield archive
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _write(archive: ZipFile, snapshot: Snapshot, checkpoint: Checkpoint) -> None:

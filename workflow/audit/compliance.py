@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, case, func, select, true
 
 from workflow.audit.search import party_pattern, typed
-from workflow.audit.time_range import TimeRange, zone_of
+from workflow.audit.time_range import TimeRange
 from workflow.rulebook import RULEBOOKS
+from workflow.rulebook.installed import publisher_of, zone_of
 from workflow.store import Store
 from workflow.store.records import from_micros, to_micros
 from workflow.store.store import read_position
@@ -186,7 +187,7 @@ def _overdue_notices(connection: Connection, scope: _Scope) -> Iterator[Breach]:
         if scope.rulebook not in (None, rulebook):
             continue
         decision = read_position(connection, rulebook, subject).decision
-        party = RULEBOOKS[rulebook].publisher if rulebook in RULEBOOKS.names() else "publisher"
+        party = publisher_of(rulebook)
         for cut_off in decision.standing.cut_offs if decision else ():
             due = cut_off.due
             if due and to_micros(due) < scope.now and scope.due.holds(to_micros(due), rulebook):

@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 from workflow.audit.comparison import Comparison, compare_prices
 from workflow.audit.faults import unless_damaged
 from workflow.audit.search import read_notice
-from workflow.audit.time_range import zone_of
 from workflow.errors import BadInput
 from workflow.rulebook import SHARED_SUBJECT, PublishedNotice
+from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.store.bodies import DecisionBody, EventBody
 from workflow.store.records import Record

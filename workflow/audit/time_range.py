@@ -10,16 +10,12 @@ from sqlalchemy import ColumnElement, and_, or_, true
 from workflow.calendars.instants import local_instant, parse_instant
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
+from workflow.rulebook.installed import zone_of
 from workflow.store.records import to_micros
 from workflow.validation import about
 
 _UTC = ZoneInfo("UTC")
 _FOR_EVER = 2**62
-
-
-def zone_of(rulebook: str) -> ZoneInfo:
-    """A trail outlives its rulebooks, so one that is not installed is shown in UTC."""
-    return RULEBOOKS[rulebook].zone if rulebook in RULEBOOKS.names() else _UTC
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from rich.text import Text
 
 from workflow.console.output import print_table, say, show, styled
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook.installed import zone_of
 from workflow.views import Moment, Owed, SubjectStatus, owed_next
 from workflow.wording import local_time, spans, words
 
@@ -21,7 +21,7 @@ def print_timeline(moments: Sequence[Moment], title: str | None = None) -> None:
     rows = []
     previous = None
     for moment in moments:
-        zone = RULEBOOKS[moment.rulebook].zone
+        zone = zone_of(moment.rulebook)
         place = (local_time(moment.at, zone), moment.subject)
         when = "\n".join(place if has_many_subjects else place[:1])
         rows.append(("" if place == previous else when, _label(moment), _detail(moment)))
@@ -43,7 +43,7 @@ def _label(moment: Moment) -> Text:
 def _detail(moment: Moment) -> Text:
     detail = styled(moment.text, "dim" if moment.type == "decision" else "")
     if moment.type == "notice":
-        zone = RULEBOOKS[moment.rulebook].zone
+        zone = zone_of(moment.rulebook)
         due = f", due {local_time(moment.due, zone)}" if moment.due else ""
         detail.append(styled(f" [rule {moment.rule}{due}]" if moment.rule else "", "bold"))
         detail.append(" LATE" if moment.late else "", "bold red")

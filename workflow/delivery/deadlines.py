@@ -11,6 +11,7 @@ from typing import Any, Literal
 from icalendar import Calendar, Event
 
 from workflow.rulebook import RULEBOOKS, Standing
+from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.wording import iso_time, local_time, words
 
@@ -33,7 +34,7 @@ class Deadline:
 
     def to_json(self) -> dict[str, Any]:
         shown = ("uid", "type", "rulebook", "subject", "party", "summary", "description")
-        at = iso_time(self.at, RULEBOOKS[self.rulebook].zone)
+        at = iso_time(self.at, zone_of(self.rulebook))
         return {"at": at, **{name: getattr(self, name) for name in shown}}
 
 

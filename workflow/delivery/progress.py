@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, Table, false, func, literal, select, 
 
 from workflow.delivery.messages import REMINDER
 from workflow.delivery.tables import ATTEMPTS, DELIVERIES, PENDING, REMINDERS
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.store.records import from_micros
 from workflow.store.tables import OUTBOX, RECORDS
@@ -60,7 +60,7 @@ class Delivery:
 
     @property
     def zone(self) -> ZoneInfo:
-        return RULEBOOKS[self.rulebook].zone
+        return zone_of(self.rulebook)
 
     def to_json(self) -> dict[str, Any]:
         return {

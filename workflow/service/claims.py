@@ -15,9 +15,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import BinaryIO
 
-from workflow.notice_files import write_whole
 from workflow.service.arrivals import REFUSED, TAKEN, Arrival
 from workflow.service.logs import log
+from workflow.whole_files import write_whole
 
 TICK = timedelta(microseconds=1)
 _NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z-[0-9a-f]{8}")

@@ -17,10 +17,10 @@ from sqlalchemy import Connection, MetaData, Table, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from workflow.errors import BadInput, StoreUnavailable
-from workflow.notice_files import sync_folder
 from workflow.store.database import Database
 from workflow.store.schema import VERSION_TABLE, migrate, stored_revision
 from workflow.store.tables import RECORDS
+from workflow.whole_files import sync_folder
 
 _ROWS_AT_A_TIME = 200
 _SIDE_FILES = ("-wal", "-shm", "-journal")

@@ -126,6 +126,9 @@ def _url(location: str) -> URL:
             "the database URL cannot be read: write postgresql://USER@HOST/NAME"
         ) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
+        if "@" in f"{url.host}{url.database}":
+            # The rest of the password would be taken for the host, and shown in messages.
+            raise BadInput("in the database URL's password, write @ as %40 and / as %2F")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":
         raise BadInput(f"{url.get_backend_name()} is not supported: use SQLite or PostgreSQL")

@@ -20,6 +20,9 @@ def make_current(database: Database) -> None:
     """Create the tables on first use, migrate an older store, and refuse a newer one."""
     if database.is_read_only and database.path and not database.path.exists():
         raise BadInput(f"there is no store at {database}")
+    # SQLite takes a file of one byte for an empty database, and would write over it.
+    if database.path and database.path.is_file() and database.path.stat().st_size == 1:
+        raise BadInput(f"{database} is not a database")
     with database.snapshot() as connection:
         revision = stored_revision(database, connection)
     if revision == REVISIONS[-1]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from workflow.views.installed import publisher_of
+from workflow.rulebook.installed import publisher_of
 from workflow.views.status import SubjectStatus
 
 

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import ColumnElement, Select, select
 
-from workflow.audit.time_range import zone_of
 from workflow.clock import Clock
 from workflow.rulebook import Duty, Standing
+from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.store.bodies import DecisionBody
 from workflow.store.position import Position

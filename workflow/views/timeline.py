@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from workflow.audit.time_range import zone_of
+from workflow.rulebook.installed import zone_of
 from workflow.rulebook.notices import StoredNotice
 from workflow.store.bodies import DecisionBody, EventBody, FailureBody
 from workflow.store.records import Record

@@ -10,8 +10,8 @@ from fastapi import APIRouter, Query, Request
 from workflow.audit.comparison import PricePair
 from workflow.audit.compliance import Breach
 from workflow.audit.dossier import dossier_of
-from workflow.audit.time_range import zone_of
 from workflow.rulebook import PublishedNotice
+from workflow.rulebook.installed import zone_of
 from workflow.views import Moment, Owed
 from workflow.web import models
 from workflow.web.chain import ChainStatus

@@ -4,9 +4,9 @@ from sqlalchemy import select
 
 from workflow.notice_files import files_of
 from workflow.rulebook import PublishedNotice
+from workflow.rulebook.installed import installed
 from workflow.store import Store
 from workflow.store.tables import RECORDS
-from workflow.views.installed import installed
 
 _SAMPLED = 1000
 

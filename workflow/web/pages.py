@@ -10,7 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 from workflow.audit.compliance import BREACHES, STATUSES
 from workflow.audit.dossier import dossier_of, notice_record
 from workflow.audit.search import read_notice
-from workflow.audit.time_range import zone_of
+from workflow.rulebook.installed import zone_of
 from workflow.web.board import LATE_DAYS
 from workflow.web.charts.prices import PriceChart
 from workflow.web.charts.scales import TimeScale

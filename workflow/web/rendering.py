@@ -7,10 +7,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
 from workflow import wording
-from workflow.audit.time_range import zone_of
 from workflow.console.output import visible
 from workflow.errors import StoreUnavailable
-from workflow.views.installed import installed
+from workflow.rulebook.installed import installed, zone_of
 from workflow.web import formats
 from workflow.web.charts.strips import Strip, colour_of
 from workflow.web.links import link

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 from fastapi import Depends, Request
 
-from workflow.audit.time_range import zone_of
 from workflow.calendars import parse_instant
 from workflow.clock import Clock
+from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.validation import about
 from workflow.views import present

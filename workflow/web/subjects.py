@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from workflow.rulebook.installed import publisher_of
 from workflow.store import Store
 from workflow.store.bodies import DecisionBody
 from workflow.store.records import Record, to_micros
 from workflow.store.tables import SUBJECTS
 from workflow.views import Moment, SubjectStatus, moments
-from workflow.views.installed import publisher_of
 from workflow.views.status import position_as_of, status_at, statuses_of
 from workflow.web.errors import NotFound
 from workflow.wording import words

@@ -116,4 +116,4 @@ class Margin:
 
 def _spread(count: int) -> Floats:
     """Numbers between 0 and 1, all different."""
-    return np.arange(count) * GOLDEN_RATIO % 1
+    return np.arange(count, dtype=np.float64) * GOLDEN_RATIO % 1

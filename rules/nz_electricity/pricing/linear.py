@@ -31,6 +31,11 @@ def add(terms: Terms, more: Terms, factor: float = 1.0) -> None:
         terms[column] = terms.get(column, 0.0) + factor * coefficient
 
 
+def sums(groups: Ints, values: Floats, count: int) -> Floats:
+    """The total of the values in each of `count` numbered groups."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)
+
+
 @dataclass(frozen=True)
 class Bounds:
     """Of every variable: the columns, then the rows."""
@@ -81,7 +86,7 @@ class Matrix:
 
     def reduced_costs(self, row_duals: Floats) -> Floats:
         worth = self.coefficients * row_duals[self.rows]
-        return self.cost - np.bincount(self.columns, worth, len(self.cost))
+        return self.cost - sums(self.columns, worth, len(self.cost))
 
 
 class Draft:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rules.nz_electricity.case.tables import Row
 from rules.nz_electricity.pricing.contract import Penalties
-from rules.nz_electricity.pricing.linear import Draft, Floats, Terms, add
+from rules.nz_electricity.pricing.linear import Draft, Floats, Terms, add, sums
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 from rules.nz_electricity.pricing.topology import Forest
 
@@ -89,7 +89,7 @@ class Network:
     def flows(self, values: Floats) -> Floats:
         """MW on each branch, from its `from_bus`."""
         signed = values[: len(self.piece_branch)] * self.piece_direction
-        return np.bincount(self.piece_branch, signed, len(self.branches)).astype(float)
+        return sums(self.piece_branch, signed, len(self.branches))
 
     def _shares(self, rows: list[Row]) -> dict[str, dict[int, float]]:
         if not rows:

@@ -9,7 +9,15 @@ import numpy as np
 from rules.nz_electricity.pricing import generation, groups, reserves
 from rules.nz_electricity.pricing.contract import Penalties
 from rules.nz_electricity.pricing.corridors import Corridors
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Bounds, Flags, Floats, add, total
+from rules.nz_electricity.pricing.linear import (
+    NEGLIGIBLE_MW,
+    Bounds,
+    Flags,
+    Floats,
+    add,
+    sums,
+    total,
+)
 from rules.nz_electricity.pricing.network import Limit, Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 from rules.nz_electricity.pricing.spurs import IdleSpurs, SpurFinder
@@ -95,13 +103,13 @@ class Programme:
         by_node = np.zeros(len(self._node_numbers))
         by_node[[self._node_numbers[node] for node in demand]] = list(map(float, demand.values()))
         shared = by_node[self._share_nodes] * self._factors
-        return np.bincount(self._share_buses, shared, len(self._parts))
+        return sums(self._share_buses, shared, len(self._parts))
 
     def fixed_losses(self, bus_demand: Floats) -> Floats:
         """By bus. A part cut off from all generation and demand is dead, and loses nothing."""
         is_live = np.zeros(len(self._parts), bool)
         is_live[self._parts[self._has_offer | (bus_demand != 0)]] = True
-        return self.network.fixed_loss_mw * is_live[self._parts]
+        return np.where(is_live[self._parts], self.network.fixed_loss_mw, 0.0)
 
     def bounds_for(self, load: Floats, relaxations: Mapping[str, Decimal]) -> Bounds:
         bounds = self.bounds.copy()
@@ -112,7 +120,7 @@ class Programme:
 
     def node_prices(self, bus_prices: Floats) -> Floats:
         weighted = bus_prices[self._share_buses] * self._factors
-        return np.bincount(self._share_nodes, weighted, len(self.network.nodes))
+        return sums(self._share_nodes, weighted, len(self.network.nodes))
 
     def headroom(self, bounds: Bounds, values: Floats) -> Floats:
         """MW left under each transmission security constraint."""

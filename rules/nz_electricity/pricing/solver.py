@@ -10,18 +10,23 @@ import numpy as np
 from rules.nz_electricity.pricing.linear import Block, Bounds, Floats, Indices, Matrix
 
 Basis = highspy.HighsBasis
+Options = Mapping[str, bool | int | float | str]
 
 
 @dataclass(frozen=True)
 class Method:
-    options: Mapping[str, bool | int | float | str]
+    options: Options
     """Those of HiGHS."""
     has_penalties: bool = True
     """Without its penalty columns a programme is far smaller. If it needs one, it is not solved."""
 
 
 # The coefficients are near 1 already. Scaling them makes a warm start ten times as long.
-_UNSCALED = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+_UNSCALED: Options = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 LEAN = Method(_UNSCALED, has_penalties=False)
 PLAIN = Method(_UNSCALED)
 SCALED = Method({"presolve": "on"})
@@ -101,7 +106,7 @@ class Solver:
         self._highs.changeColsBounds(
             *_all_of(len(columns)), bounds.lower[columns], bounds.upper[columns]
         )
-        self._highs.changeRowsBounds(
+        self._highs.changeRowsBounds(  # type: ignore[attr-defined]
             *_all_of(self._matrix.row_count), bounds.lower[rows], bounds.upper[rows]
         )
 

@@ -17,9 +17,9 @@ from workflow.delivery.progress import IN_OUTBOX, UNROUTED, Delivery, list_deliv
 from workflow.delivery.settings import party_key
 from workflow.delivery.tables import PENDING
 from workflow.errors import BadInput
-from workflow.notice_files import write_whole
 from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
+from workflow.whole_files import write_whole
 from workflow.wording import counted, listed, local_time, words
 
 _CLOSED_SHOWN = 20

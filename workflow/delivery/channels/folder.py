@@ -5,7 +5,7 @@ import json
 
 from workflow.delivery.messages import Message, Result
 from workflow.delivery.settings import Folder
-from workflow.notice_files import write_whole
+from workflow.whole_files import write_whole
 
 _FAULTS_OF_ONE_FILE = (errno.ENAMETOOLONG, errno.EISDIR)
 

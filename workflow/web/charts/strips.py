@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from workflow.views.installed import installed
+from workflow.rulebook.installed import installed
 from workflow.web.charts.scales import Tick
 
 _COLOURS = 7

@@ -8,9 +8,9 @@ from operator import attrgetter
 from rich.text import Text
 
 from workflow.audit.compliance import BREACHES, STATUSES, Breach, ComplianceReport, Tally
-from workflow.audit.time_range import zone_of
 from workflow.console.output import print_table, say, styled
 from workflow.rulebook import PublishedNotice
+from workflow.rulebook.installed import zone_of
 from workflow.wording import counted, local_time, spans, words
 
 

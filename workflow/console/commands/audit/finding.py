@@ -43,8 +43,8 @@ def list_notices(
 ) -> None:
     """List the notices that match every filter given, oldest first."""
     from workflow.audit.search import NoticeFilter, count_notices, find_notices
-    from workflow.audit.time_range import zone_of
     from workflow.console.stores import open_to_read
+    from workflow.rulebook.installed import zone_of
 
     _check_one_form(out, as_csv, as_json)
     wanted = NoticeFilter.from_text(
@@ -163,7 +163,7 @@ def _check_one_form(out: Path | None, as_csv: bool, as_json: bool) -> None:
 def _put(sheets: "list[Sheet]", out: Path | None) -> None:
     """A workbook takes every sheet, and CSV the first."""
     from workflow.console.commands.audit.sheets import as_csv, as_xlsx
-    from workflow.notice_files import write_whole
+    from workflow.whole_files import write_whole
 
     if out is None:
         print(as_csv(sheets[0]), end="")

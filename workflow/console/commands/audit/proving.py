@@ -90,7 +90,7 @@ def checkpoint(
     from workflow.audit.checkpoints import checkpoint_files, read_checkpoints
     from workflow.audit.keys import read_private_key
     from workflow.clock import SystemClock
-    from workflow.notice_files import write_whole
+    from workflow.whole_files import write_whole
 
     signer = read_private_key(key)
     earlier = read_checkpoints(checkpoint_files(out))

@@ -7,10 +7,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from workflow.audit.compliance import STATUSES, ComplianceReport
-from workflow.audit.time_range import zone_of
 from workflow.console.output import visible
 from workflow.errors import BadInput
 from workflow.rulebook import PublishedNotice
+from workflow.rulebook.installed import zone_of
 from workflow.tables import safe_cell
 from workflow.wording import spans
 
