@@ -1,5 +1,7 @@
 """Puts the commands together: the engine's own, then those of each installed rulebook."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Mapping, Sequence
 
@@ -29,6 +31,10 @@ ENGINE_COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        # Collecting the libraries' objects, as they load and at exit, is a quarter of a short run.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     commands = dict(ENGINE_COMMANDS)
     for supplied in Registry[Mapping[str, Command]]("priceclock.commands", "set of commands"):
         commands |= {name: each for name, each in supplied.items() if name not in commands}

@@ -10,9 +10,13 @@ from hashlib import sha256
 from pathlib import Path
 
 from benchmarks.results import PRICECLOCK, Result, run_process
+from workflow.audit.chain import ChainWalk
 from workflow.audit.compliance import compliance_report
+from workflow.audit.guards import check_indexes
 from workflow.audit.search import NoticeFilter, count_notices, find_notices
+from workflow.audit.snapshot import snapshot_of
 from workflow.audit.verification import verify
+from workflow.audit.views import check_views
 from workflow.clock import SystemClock
 from workflow.store import Store
 from workflow.store.records import Record
@@ -77,10 +81,17 @@ def _report(store: Store) -> Result:
 def _verification(store: Store, path: Path) -> Result:
     if fault := verify(store).fault:
         raise fault
-    ours, plain = _seconds(lambda: verify(store), 3), _seconds(lambda: hash_stored_bytes(path), 3)
+    ours, plain = _seconds(lambda: verify(store)), _seconds(lambda: hash_stored_bytes(path))
+    with snapshot_of(store) as snapshot:
+        parts = {
+            "chain and contents": lambda: ChainWalk([]).check(snapshot),
+            "views": lambda: check_views(snapshot),
+            "indexes": lambda: check_indexes(snapshot),
+        }
+        profile = ", ".join(f"{name} {_seconds(work):.2f}" for name, work in parts.items())
     return Result(
-        "audit verify, ten years",
-        f"{ours:.2f} s",
+        "`audit verify`, ten years",
+        f"{ours:.2f} s ({profile})",
         f"SHA-256 of the stored bytes: {plain:.2f} s, so {ours / plain:.1f} times",
         f"within {_TIMES_SHA_256} times",
         ours <= _TIMES_SHA_256 * plain,
@@ -104,7 +115,7 @@ def _memory(one_year: Path, ten_years: Path) -> Result:
         for path in (one_year, ten_years)
     )
     return Result(
-        "audit verify, peak memory on ten years",
+        "`audit verify`, peak memory on ten years",
         f"{ten:.0f} MB",
         f"one year: {one:.0f} MB, so {ten / one:.2f} times",
         f"flat (within {_MEMORY_GROWTH} times)",
