@@ -3,7 +3,9 @@
 from datetime import time
 
 from rules.nz_gas.commands import options as o
-from rules.nz_gas.commands.bench import Bench, day_of, items, plant_costs, present
+from rules.nz_gas.commands.arguments import day_of, items, plant_costs
+from rules.nz_gas.commands.printing import present
+from rules.nz_gas.commands.storeless import Storeless
 from rules.nz_gas.documents import working as shown
 from rules.nz_gas.inputs import CarbonInputs, FloorInputs
 from rules.nz_gas.market import ZONE
@@ -31,15 +33,15 @@ def carbon(
     """The cost of carbon in a GJ of gas."""
     if nzu_price is None and carbon_prices is None:
         raise BadInput("give --nzu-price or --carbon-prices")
-    bench, on = Bench("carbon"), day_of(day)
-    given = bench.take(
+    sources, on = Storeless("carbon"), day_of(day)
+    given = sources.take(
         CarbonInputs,
         nzu_price=nzu_price,
         carbon_prices=carbon_prices,
         surrender_obligation=surrender_obligation,
         emission_factor=emission_factor,
     )
-    desk = Desk(bench)
+    desk = Desk(sources)
     costs = carbon_costs(desk, given, [on])
     blocks = [*shown.carbon_working(costs), *shown.parameters_used(desk.parameters)]
     present({"carbon_cost": round_half_up(costs[on].cost)}, costs[on], blocks, as_json)
@@ -65,8 +67,8 @@ def floor(
     """The floor for a contingency declared on a day."""
     if premium is not None and trades is None:
         raise BadInput("--premium goes with --trades")
-    bench = Bench("floor")
-    given = bench.take(
+    sources = Storeless("floor")
+    given = sources.take(
         FloorInputs,
         huntly5_generating=generating,
         electricity_price=electricity_price,
@@ -78,9 +80,9 @@ def floor(
         surrender_obligation=surrender_obligation,
         emission_factor=emission_factor,
     )
-    unit_5 = plant_costs(bench, heat_rate, variable_cost, transmission)
-    bench.overrides = {UNIT_5.name: unit_5, FLOOR_PREMIUM.name: premium}
-    working = work_out_floor(Desk(bench), given, local_instant(day_of(day), time(), ZONE))
+    unit_5 = plant_costs(sources, heat_rate, variable_cost, transmission)
+    sources.overrides = {UNIT_5.name: unit_5, FLOOR_PREMIUM.name: premium}
+    working = work_out_floor(Desk(sources), given, local_instant(day_of(day), time(), ZONE))
     blocks = [*shown.floor_working(working), *shown.parameters_used(working.parameters)]
     present(FloorFigures.of(working), working, blocks, as_json)
 
@@ -96,7 +98,7 @@ def cost_of_lost_supply(
     as_json: Json = False,
 ) -> None:
     """What gas is worth to a large user."""
-    user = Bench("lost-supply").take(
+    user = Storeless("lost-supply").take(
         LargeUser,
         user="a large user",
         revenue_m=revenue_m,
@@ -113,8 +115,8 @@ def cost_of_lost_supply(
 
 def settle_imbalances(file: o.ImbalancesFile, price: o.Price, as_json: Json = False) -> None:
     """Each party's invoice or credit note."""
-    bench = Bench("settle")
-    imbalances = Desk(bench).read(bench.keep(file), list[Imbalance])
-    settlement = settle(bench.take(SettlementRequest, price=price, imbalances=imbalances))
+    sources = Storeless("settle")
+    imbalances = Desk(sources).read(sources.keep(file), list[Imbalance])
+    settlement = settle(sources.take(SettlementRequest, price=price, imbalances=imbalances))
     working = {"bills": settlement.bills}
     present(settlement.totals, working, shown.settlement_working(settlement), as_json)

@@ -4,7 +4,9 @@ from datetime import date, datetime
 
 from rules.nz_gas import quantities
 from rules.nz_gas.commands import options as o
-from rules.nz_gas.commands.bench import Bench, checked, day_of, items, plant_costs, present
+from rules.nz_gas.commands.arguments import checked, day_of, items, plant_costs
+from rules.nz_gas.commands.printing import present
+from rules.nz_gas.commands.storeless import Storeless
 from rules.nz_gas.documents import working as shown
 from rules.nz_gas.events import parse_time
 from rules.nz_gas.inputs import CarbonInputs, MarketSoFar
@@ -47,8 +49,8 @@ def netback(
             "give either --electricity-price, with one plant's costs, "
             "or --plants, --electricity-prices, --from and --to"
         )
-    bench = Bench("netback")
-    given = bench.take(
+    sources = Storeless("netback")
+    given = sources.take(
         MarketSoFar,
         plants=plants,
         electricity_prices=electricity_prices,
@@ -59,10 +61,10 @@ def netback(
         emission_factor=emission_factor,
     )
     if is_single:
-        costs = plant_costs(bench, heat_rate, variable_cost, transmission)
-        _one_netback(Desk(bench), electricity_price, costs, given, day, as_json)
+        costs = plant_costs(sources, heat_rate, variable_cost, transmission)
+        _one_netback(Desk(sources), electricity_price, costs, given, day, as_json)
         return
-    desk = Desk(bench)
+    desk = Desk(sources)
     working = work_out_netbacks(desk, given, *_span(given, start, end))
     blocks = [*shown.netback_working(working), *shown.parameters_used(desk.parameters)]
     present({"netbacks": working.netbacks.means}, working, blocks, as_json)
@@ -111,9 +113,9 @@ def recommend(
     as_json: Json = False,
 ) -> None:
     """The price that precedent suggests for a contingency."""
-    bench = Bench("recommend")
-    bench.overrides = {LIMB_A.name: limb_a}
-    given = bench.take(
+    sources = Storeless("recommend")
+    sources.overrides = {LIMB_A.name: limb_a}
+    given = sources.take(
         MarketSoFar,
         plants=plants,
         electricity_prices=electricity_prices,
@@ -126,7 +128,7 @@ def recommend(
         emission_factor=emission_factor,
     )
     curtailed = checked("--bands", quantities.Bands, items(bands))
-    working = work_out_recommendation(Desk(bench), given, *_span(given, start, end), curtailed)
+    working = work_out_recommendation(Desk(sources), given, *_span(given, start, end), curtailed)
     blocks = [
         *shown.recommendation_working(working),
         *shown.netback_working(working),

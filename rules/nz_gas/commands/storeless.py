@@ -1,23 +1,17 @@
 """What stands in for the engine's step when a calculation is run with no store."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, TypeAdapter
-from pydantic_core import to_jsonable_python
+from pydantic import BaseModel
 
-from rules.nz_gas.documents.layout import Block, Heading, Table
 from rules.nz_gas.inputs import keep_files
-from rules.nz_gas.market import CALENDAR
-from rules.nz_gas.parameters import UNIT_5
-from rules.nz_gas.pricing.netback import Costs
 from rules.nz_gas.rulebook import RULEBOOK
-from workflow.console.output import print_json, print_table, say
 from workflow.plugins import run_here
-from workflow.rulebook import Day, Event, Intake, Parameter, PublishedNotice
+from workflow.rulebook import Event, Intake, Parameter, PublishedNotice
 from workflow.validation import about
 
 T = TypeVar("T")
@@ -25,7 +19,7 @@ E = TypeVar("E", bound=Event)
 M = TypeVar("M", bound=BaseModel)
 
 
-class Bench:
+class Storeless:
     """Built-in parameters but for `overrides`, and files held in memory."""
 
     def __init__(self, command: str) -> None:
@@ -60,46 +54,3 @@ class Bench:
 
     def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
         return []
-
-
-def checked(option: str, annotation: Any, written: object) -> Any:
-    with about(option):
-        return TypeAdapter(annotation).validate_python(written)
-
-
-def plant_costs(
-    bench: Bench, heat_rate: str | None, variable_cost: str | None, transmission: str | None
-) -> Costs:
-    unit_5 = UNIT_5.built_in(date.max)
-    return bench.take(
-        Costs,
-        heat_rate=heat_rate or unit_5.heat_rate,
-        variable_cost=variable_cost or unit_5.variable_cost,
-        transmission=transmission or unit_5.transmission,
-    )
-
-
-def day_of(written: str) -> date:
-    day: date = checked("--day", Day, written)
-    CALENDAR.require_known(day)
-    return day
-
-
-def items(written: str) -> list[str]:
-    return written.replace(",", " ").split()
-
-
-def present(figures: object, working: object, blocks: Iterable[Block], as_json: bool) -> None:
-    if as_json:
-        print_json(to_jsonable_python({"figures": figures, "working": working}))
-        return
-    for block in blocks:
-        if isinstance(block, Heading):
-            say(block.text, "bold")
-        elif isinstance(block, Table):
-            pairs = zip(block.headers, block.numeric(), strict=True)
-            print_table(
-                block.headers, block.cells(), right=[name for name, right in pairs if right]
-            )
-        elif isinstance(block, str):
-            say(f"{block}\n")

@@ -1,0 +1,24 @@
+"""A calculation's figures and working, in the terminal."""
+
+from collections.abc import Iterable
+
+from pydantic_core import to_jsonable_python
+
+from rules.nz_gas.documents.layout import Block, Heading, Table
+from workflow.console.output import print_json, print_table, say
+
+
+def present(figures: object, working: object, blocks: Iterable[Block], as_json: bool) -> None:
+    if as_json:
+        print_json(to_jsonable_python({"figures": figures, "working": working}))
+        return
+    for block in blocks:
+        if isinstance(block, Heading):
+            say(block.text, "bold")
+        elif isinstance(block, Table):
+            pairs = zip(block.headers, block.numeric(), strict=True)
+            print_table(
+                block.headers, block.cells(), right=[name for name, right in pairs if right]
+            )
+        elif isinstance(block, str):
+            say(f"{block}\n")
