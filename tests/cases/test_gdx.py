@@ -139,7 +139,7 @@ def test_the_reader_is_an_optional_extra(priceclock, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "gamspy_base", None)
     (tmp_path / "FP.gdx").write_bytes(b"{\x07GAMSGDX")
     (tmp_path / "FP.csv").write_text("node,mw")
-    assert "priceclock[gdx]" in priceclock("import", "FP.gdx", status=2).err
+    assert ".[gdx]" in priceclock("import", "FP.gdx", status=2).err
     assert "is not a GDX file" in priceclock("import", "FP.csv", status=2).err
 
 

@@ -94,4 +94,4 @@ def test_empty_rows_count_towards_the_limit_on_cells(refusal, workbook, monkeypa
 def test_without_openpyxl_the_message_names_the_extra(refusal, workbook, monkeypatch):
     path = workbook(["node", "mw"])
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    assert "priceclock[xlsx]" in refusal(path)
+    assert ".[xlsx]" in refusal(path)

@@ -17,7 +17,7 @@ from typing import BinaryIO
 
 from workflow.service.arrivals import REFUSED, TAKEN, Arrival
 from workflow.service.logs import log
-from workflow.whole_files import write_whole
+from workflow.whole_files import sync_folder, write_whole
 
 TICK = timedelta(microseconds=1)
 _NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z-[0-9a-f]{8}")
@@ -79,7 +79,9 @@ class Claims:
             with suppress(OSError):
                 claim.rmdir()
             raise OSError(error.errno, error.strerror, str(arrival.path)) from None
-        _flush(claim, self._taking, self._inbox)
+        # The move must outlast a power cut, as the store's commit that follows it will.
+        for folder in (claim, self._taking, self._inbox):
+            sync_folder(folder)
 
     def put_away(self, claim: Path, refusal: str | None) -> None:
         shelf = self._inbox / (TAKEN if refusal is None else REFUSED)
@@ -88,7 +90,8 @@ class Claims:
             reason = f"{refusal}\n".encode(errors="backslashreplace")
             write_whole(shelf / f"{claim.name}.reason.txt", reason)
         claim.rename(shelf / claim.name)
-        _flush(shelf, claim.parent)
+        for folder in (shelf, claim.parent):
+            sync_folder(folder)
 
 
 def _claims_in(folder: Path) -> list[Path]:
@@ -96,14 +99,3 @@ def _claims_in(folder: Path) -> list[Path]:
         return sorted(path for path in folder.iterdir() if _NAME.fullmatch(path.name))
     except FileNotFoundError:
         return []
-
-
-def _flush(*folders: Path) -> None:
-    """Make a move outlast a power cut, as the store's commit that follows it will."""
-    for folder in folders:
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            with suppress(OSError):  # Some network file systems cannot.
-                os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

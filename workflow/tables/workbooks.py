@@ -22,7 +22,7 @@ def workbook_sheets(
     try:
         import openpyxl
     except ImportError:
-        cause = "reading a workbook needs openpyxl: pip install 'priceclock[xlsx]'"
+        cause = "reading a workbook needs openpyxl: pip install '.[xlsx]'"
         raise bad_file(file, cause) from None
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     tabs = {}

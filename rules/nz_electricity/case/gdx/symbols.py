@@ -77,7 +77,7 @@ def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
     except ImportError:
         raise BadInput(
             "reading a GDX file needs GAMS's library, part of which is not open source: "
-            "pip install 'priceclock[gdx]'"
+            "pip install '.[gdx]'"
         ) from None
     handle = gdx.new_gdxHandle_tp()
     loaded, cause = gdx.gdxCreateD(handle, gamspy_base.directory, gdx.GMS_SSSIZE)
