@@ -1,5 +1,6 @@
 """Run every benchmark, or those named, and print the table of docs/performance.md."""
 
+import compileall
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -23,6 +24,9 @@ def main() -> None:
     groups = ["pricing", "stores"]
     if not set(sys.argv[1:]) <= set(groups):
         sys.exit(f"usage: python -m benchmarks [{'] ['.join(groups)}]")
+    # As an ordinary install does, and an editable one does not.
+    for package in ("workflow", "rules"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     print("| Work | Priceclock | Beside | Target | Result |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for *cells, is_met in measure(Path(folder), sys.argv[1:] or groups):
