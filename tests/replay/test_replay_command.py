@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 
@@ -101,3 +102,27 @@ def test_the_demo_tells_three_days_and_never_reuses_a_store(priceclock, tmp_path
     assert finals == ["3.4", "3.14", "3.21C.1"]
     assert "priceclock audit verify --db demo-2.db" in priceclock("demo").text
     assert sorted(path.name for path in tmp_path.glob("*.db")) == ["demo-2.db", "demo.db"]
+
+
+def test_expected_times_are_instants_however_they_are_written(priceclock, scenario):
+    final = {"kind": "final_prices", "at": "2006-07-11 09:00", "due": "2006-07-11T00:00:00Z"}
+    assert "PASSED" in priceclock("replay", scenario(expect=[final])).text
+    late = scenario(expect=[final | {"at": "2006-07-11 09:01"}])
+    assert "not 2006-07-11T09:01:00+12:00" in priceclock("replay", late, status=1).text
+
+
+def test_an_expected_kind_that_is_a_list_matches_nothing(priceclock, scenario):
+    path = scenario(expect=[{"kind": ["final_prices"]}])
+    assert "no notice matches" in priceclock("replay", path, status=1).text
+
+
+def test_a_replay_does_not_carry_on_from_inputs_that_have_changed(priceclock, scenario, tmp_path):
+    events = [INPUT | {"case": str(shutil.copytree(CASES / "ring", tmp_path / "case"))}]
+    resume = ("replay", scenario(events=events), "--db", "replay.db")
+    priceclock(*resume, "--until", "2006-07-11 08:00")
+
+    scenario(events=events, parameters={"trigger_ratio": 4})
+    assert "have changed since it was played" in priceclock(*resume, status=2).err
+    scenario(events=events)
+    (tmp_path / "case" / "demand.csv").write_text("node,mw\nWKM,241\n")
+    assert "have changed since it was played" in priceclock(*resume, status=2).err

@@ -95,8 +95,11 @@ class RecordingStep:
     def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
         store = self.surroundings.store
         records = store.position(rulebook, subject, self.surroundings.read_to).records
+        # A replay store can hold what another scenario published at a later time.
         found = [
-            store.notice(each) for each in records if (each.type, each.kind) == ("notice", kind)
+            store.notice(each)
+            for each in records
+            if (each.type, each.kind) == ("notice", kind) and each.instant <= self.now
         ]
         self.notices_read.update(notice.id for notice in found)
         return found

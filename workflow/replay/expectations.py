@@ -26,7 +26,7 @@ def differences(expected: Sequence[Json], notices: Sequence[Json]) -> list[str]:
         return False
 
     unmatched = [entry for entry in range(len(expected)) if not place(entry, set())]
-    kinds = {entry.get("kind") for entry in expected}
+    kinds = [entry.get("kind") for entry in expected]
     spare = [
         notice
         for index, notice in enumerate(notices)

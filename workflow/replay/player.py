@@ -17,6 +17,7 @@ from workflow.replay.expectations import differences
 from workflow.replay.scenario import Scenario, TimedEvent, read_scenario
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, PublishedNotice
 from workflow.store import Store
+from workflow.store.position import Received
 from workflow.store.records import Record, from_micros
 from workflow.store.tables import RECORDS
 
@@ -118,11 +119,17 @@ class _Player:
     def remaining_events(self) -> list[TimedEvent]:
         events = self._scenario.events
         with self.engine.store.database.reading() as connection:
-            stored = set(connection.scalars(select(RECORDS.c.key).where(RECORDS.c.type == "event")))
+            on_record = select(RECORDS.c.key, RECORDS.c.id).where(
+                RECORDS.c.type == "event", RECORDS.c.rulebook == self._scenario.rulebook
+            )
+            stored = {row.key: row.id for row in connection.execute(on_record)}
             reached = connection.scalar(select(func.max(RECORDS.c.at)))
         done = max((place for place, event in enumerate(events) if event.key in stored), default=-1)
         if done < 0:
             return events
+        for event in events:
+            if event.key in stored:
+                self._require_unchanged(event, stored[event.key])
         # A refused event leaves no record, so its time alone says that it has been played.
         return [
             event
@@ -130,6 +137,18 @@ class _Player:
             if event.key not in stored
             and (event.refused is None or (place > done and event.at > from_micros(reached)))
         ]
+
+    def _require_unchanged(self, event: TimedEvent, record_id: int) -> None:
+        """Else the expectations would be checked against prices from the old files."""
+        [record] = self.engine.store.records(RECORDS.c.id == record_id)
+        then, now = Received.of(record).body, self._scenario.submission(event).body()
+        # A field that a later version has added is no change.
+        is_same = all(now.fields.get(name) == value for name, value in then.fields.items())
+        if not is_same or then.overrides != now.overrides:
+            raise BadInput(
+                f"{event.label}: its files or the parameters have changed since it was played "
+                f"into {self.engine.store.database}. Replay into a new store"
+            )
 
     def run_to(self, limit: datetime, *, inclusive: bool) -> None:
         """Stop at each cut-off on the way. After a failure, the replay only takes in events."""

@@ -15,6 +15,7 @@ from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
 from workflow.tables import local_time, read_yaml
 from workflow.validation import about
+from workflow.wording import iso_time
 
 
 class _WrittenEvent(BaseModel):
@@ -87,10 +88,16 @@ def read_scenario(path: str | Path) -> Scenario:
     path = Path(path)
     written = _read(path)
     with about(str(path)):
-        instant = local_time(RULEBOOKS[written.rulebook].zone)
+        zone = RULEBOOKS[written.rulebook].zone
+        instant = local_time(zone)
         outages = [(instant(outage.start), instant(outage.end)) for outage in written.outages]
         if any(end <= start for start, end in outages):
             raise BadInput("an outage must end after it starts")
+        for number, entry in enumerate(written.expect or (), 1):
+            for name in ("at", "due"):
+                if isinstance(entry.get(name), str):
+                    with about(f"expect {number}: {name}"):
+                        entry[name] = iso_time(instant(entry[name]), zone)
     events = []
     seen: Counter[str] = Counter()
     for number, event in enumerate(written.events, 1):
