@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from workflow.money import round_half_up
+from workflow.rulebook import Amount
 
 # A perfect engine burns 3.6 GJ for each MWh, and the worst gas plant about four times that.
 _HEAT_RATES = (Decimal("3.6"), Decimal(36))
@@ -22,7 +23,7 @@ class Model(BaseModel):
 
 
 def _check_places(number: Decimal) -> Decimal:
-    # Figures are printed in full, and 1e-999999 is within any range that holds 0.
+    # Figures are printed in full, and 1e-99 is within any range that holds 0.
     if int(number.as_tuple().exponent) < -_MOST_PLACES:
         raise ValueError(f"a number has at most {_MOST_PLACES} decimal places")
     return number
@@ -75,7 +76,7 @@ def _one_line(text: str) -> str:
     return line
 
 
-Figure = Annotated[Decimal, AfterValidator(_check_places)]
+Figure = Annotated[Amount, AfterValidator(_check_places)]
 Cost = Annotated[Figure, Field(ge=0, le=100_000)]
 """Dollars for a GJ, a MWh or a tonne."""
 ElectricityPrice = Annotated[Figure, Field(ge=-1_000_000, le=1_000_000)]

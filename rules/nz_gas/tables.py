@@ -1,5 +1,6 @@
 """The files that come with events, each read into the JSON that the trail keeps."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -26,8 +27,8 @@ _TRADES = (
     Column("date", day, aliases=("day", "trade date")),
     Column("price", _COST, aliases=("unit price", "price ($/GJ)", "price_per_gj")),
     Column("gj", Number(0, _MOST_GJ), aliases=("quantity", "volume", "quantity (GJ)")),
-    Column("balancing", yes_no),
-    Column("spot", yes_no, required=False),
+    Column("balancing", yes_no, aliases=("is balancing", "balancing trade")),
+    Column("spot", yes_no, aliases=("is spot", "spot trade"), required=False),
 )
 _CARBON_PRICES = (
     Column("date", day, aliases=("day",)),
@@ -105,6 +106,12 @@ def read_imbalances(path: Path) -> list[dict[str, str]]:
     spellings: dict[str, str] = {}
     seen: dict[tuple[str, str, Decimal], int] = {}
     for row in _rows(path, _IMBALANCES, "imbalances"):
+        if re.search(r"\b(sub)?totals?\b", row["party"], re.IGNORECASE):
+            raise row.error(
+                f"{row['party']!r} looks like a row of totals: delete the row. If it is a party, "
+                "write its name without the separate word, as TotalEnergies",
+                "party",
+            )
         party = spellings.setdefault(row["party"].casefold(), row["party"])
         first = seen.setdefault((party, row["pipeline"] or "", row["gj"]), row.number)
         if first != row.number and row["gj"]:

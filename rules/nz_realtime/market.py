@@ -3,6 +3,7 @@
 from datetime import date
 from zoneinfo import ZoneInfo
 
+from workflow import tables
 from workflow.calendars import BusinessCalendar, TradingDay
 from workflow.errors import BadInput
 
@@ -15,8 +16,8 @@ CALENDAR = BusinessCalendar("NZ", range(FIRST_DAY.year, 2053))
 
 def trading_day(text: str) -> TradingDay:
     try:
-        day = date.fromisoformat(text.strip())
-    except ValueError:
+        day = tables.day(text.strip())
+    except BadInput:
         raise BadInput(f"{text!r} is not a trading day: write it as 2024-05-10") from None
     if day < FIRST_DAY:
         raise BadInput(f"{day} is before real-time pricing began, on {FIRST_DAY}")

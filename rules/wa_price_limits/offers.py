@@ -19,7 +19,17 @@ _FUELS = {
     **dict.fromkeys(("distillate", "diesel", "oil"), "liquid"),
 }
 # A time under a heading that is passed over would have its offer checked at the wrong instant.
-_TIME_HEADINGS = ("at", "date", "date time", "timestamp", "start", "interval", "trading interval")
+_TIME_HEADINGS = (
+    *("at", "date", "day", "date time", "timestamp", "start", "start time", "offer time"),
+    *(
+        "offer date",
+        "trading date",
+        "trading day",
+        "interval",
+        "interval start",
+        "trading interval",
+    ),
+)
 _COLUMNS = (
     Column("facility", aliases=("unit", "generator", "participant"), required=False),
     Column("time", tables.local_time(ZONE), aliases=_TIME_HEADINGS, required=False),

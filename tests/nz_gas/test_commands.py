@@ -79,7 +79,7 @@ def test_the_surrender_obligation_follows_the_act(run, day, cost):
         ("netback --electricity-price 90 --carbon-cost 1 --heat-rate 7400", "GJ/GWh: give 7.4"),
         ("netback --electricity-price 90 --carbon-cost 1 --heat-rate 0", "between 3.6 and 36"),
         ("netback --electricity-price nan --carbon-cost 1", "finite number"),
-        ("netback --electricity-price 90 --carbon-cost 1e-999999", "decimal places"),
+        ("netback --electricity-price 90 --carbon-cost 1e-99", "decimal places"),
         ("netback --electricity-price 90 --carbon-cost 1 --nzu-price 2", "give only one of"),
         (
             READING["prices"].replace("FILE", "GAS/made-up-prices.csv").replace("13:45", "14:00"),
@@ -142,3 +142,9 @@ def test_a_spreadsheets_export_is_read_and_a_party_has_one_spelling(run, write):
 def test_a_file_of_no_trades_gives_no_vwap(run, write):
     ran = run(READING["trades"], write("trades.csv", "date,price,gj,balancing"))
     assert ran.text.startswith("There is no floor.")
+
+
+@pytest.mark.parametrize("name", ["Maui total", "Total imbalance", "Subtotal (Maui)"])
+def test_a_row_of_totals_is_never_invoiced(priceclock, write, name):
+    file = write("imbalances.csv", "party,gj", "TotalEnergies,-40", f"{name},-40")
+    assert "row 3, column party" in priceclock("gas", "settle", file, "--price", 10, status=2).err

@@ -192,3 +192,28 @@ def test_an_auditor_sees_the_proposed_price_beside_the_final_one(priceclock, gas
     final = priceclock("replay", scenario, "--db", "gas.db", "--json").json["notices"][-1]
     shown = priceclock("audit", "show", final["id"], "--db", "gas.db").text
     assert "price 12.00 13.00" in shown
+
+
+@pytest.mark.parametrize("row", ["2012-03-03,28,HLY2210,130", "2012-03-04,28,HLY2201,130"])
+def test_revised_prices_that_no_plant_uses_are_refused(play, write, made_up, row):
+    revised = {"electricity_prices": write("revised.csv", PRICES, row)}
+    with pytest.raises(BadInput, match="the revised electricity prices have none at"):
+        play(*made_up, ("2012-03-07 10:00", "revised_data", revised))
+
+
+def test_a_price_may_be_typed_with_its_dollar_sign(play, made_up):
+    result = play(*made_up, ("2012-03-07 10:00", "price_proposed", {"price": "$1,250.50"}))
+    assert figures(result, "proposed_price")[0]["price"] == "1250.50"
+
+
+def test_prices_that_another_scenario_made_final_later_are_not_seen(play, write, store, fixtures):
+    # Periods 36 and 37 were claimed against, and are not final until 20 May.
+    replay(fixtures / "nz-realtime" / "claim-upheld.yaml", store)
+    plants = write("plants.csv", PLANTS, "Alpha,OTA2201,baseload,8,5,0")
+    data = {"plants": plants, "electricity_prices_from": "nz-realtime", "carbon_cost": 1}
+    with pytest.raises(BadInput, match=r"no final prices|no electricity price"):
+        play(
+            ("2024-05-10 17:40", "declared", {}),
+            ("2024-05-10 18:10", "terminated", {}),
+            ("2024-05-14 10:00", "market_data", data),
+        )

@@ -149,3 +149,11 @@ def test_the_commands_take_a_claim_to_final_prices(priceclock, fixtures, tmp_pat
     assert kinds("2024-05-14 10:00", *revise) == ["revised_interim_prices"]
     assert kinds("2024-05-15 13:59", "run") == []
     assert kinds("2024-05-15 14:00", "run") == ["final_prices"]
+
+
+def test_a_revision_at_a_misspelt_node_is_refused(manager):
+    manager.wait("18:10")
+    manager.give("error_claim", by="A retailer", periods=[36])
+    manager.give("claim_decision", outcome="upheld")
+    with pytest.raises(BadInput, match=r"OTA2210 has no dispatch price .* did you mean OTA2201"):
+        manager.give("revised_dispatch_prices", rows=rows(("17:30", "80"), node="OTA2210"))

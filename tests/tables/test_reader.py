@@ -1,6 +1,14 @@
 import pytest
 
-from workflow.tables import BadTable, Column, number, read_sheet, safe_cell, sheet_of_records
+from workflow.tables import (
+    BadTable,
+    Column,
+    number,
+    read_sheet,
+    read_table,
+    safe_cell,
+    sheet_of_records,
+)
 
 
 @pytest.mark.parametrize(
@@ -103,3 +111,9 @@ def test_a_missing_file_is_named(refusal, tmp_path):
 
 def test_a_cell_guarded_against_spreadsheets_is_read_back_as_it_was(read):
     assert read(f'node,mw\n{safe_cell("=A1")},1\n="007",2\n') == [("=A1", "1"), ("007", "2")]
+
+
+def test_a_problem_names_a_column_as_the_file_does(tmp_path):
+    (tmp_path / "prices.csv").write_text("node,Cost\nWKM,dear\n")
+    with pytest.raises(BadTable, match="row 2, column Cost: 'dear'"):
+        read_table(tmp_path / "prices.csv", [Column("node"), Column("price", number, ["cost"])])

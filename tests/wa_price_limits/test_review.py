@@ -194,3 +194,10 @@ def test_the_reset_command_publishes_on_the_real_clock(priceclock, tmp_path, fre
     assert notice["figures"]["price"] == "346"
     freezer.move_to("2016-07-02")
     assert "Alternative Maximum STEM Price 346" in priceclock("wa", "in-force").text
+
+
+def test_a_reset_for_a_mistyped_year_is_refused(operator):
+    operator.give("final_report", **REPORT)
+    operator.give("approved", effective="2016-07-01 08:00")
+    with pytest.raises(BadInput, match="2061-07 is more than a year away"):
+        operator.give("distillate_price", month="2061-07", price="13.56")

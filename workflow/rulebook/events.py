@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -31,6 +32,7 @@ def _written_as(parse: Callable[[str], object]) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+Amount = Annotated[Decimal, _written_as(tables.number)]
 Day = Annotated[date, _written_as(tables.day)]
 Periods = Annotated[
     list[Annotated[int, _written_as(tables.period)]],

@@ -110,7 +110,10 @@ def scan_sheet(
             yield TableRow(sheet.file, number, cells)
         elif not parser.is_filler(row):
             cells, causes = parser.diagnose(row)
-            problems += [Problem(sheet.file, number, *cause) for cause in causes.items()]
+            problems += [
+                Problem(sheet.file, number, parser.other_headings.get(name or "", name), cause)
+                for name, cause in causes.items()
+            ]
             yield TableRow(sheet.file, number, cells, [column or "" for column in causes])
             if len(problems) >= most:
                 raise bad_file(sheet.file, "reading stopped here, after too many problems", number)
@@ -148,6 +151,12 @@ class _RowParser:
             for at, column in placed.items()
         ]
         self._names = [plain_name(heading) for heading in header.headings]
+        self.other_headings = {
+            column.name: trimmed(header.headings[at])
+            for at, column in placed.items()
+            if self._names[at] in column.plain_names[:-1]
+        }
+        """The file's own word for each column that it gives under an alias."""
         self._width = len(self._names)
         # A first column without a heading is a data frame's index.
         self._unheaded = [at for at, name in enumerate(self._names) if at and not name]

@@ -15,6 +15,7 @@ from rules.nz_realtime.timeline.day import Day, due_by
 from workflow.errors import BadInput, NotAllowed, PluginFailed
 from workflow.money import round_half_up
 from workflow.rulebook import NothingNew
+from workflow.tables import did_you_mean
 from workflow.wording import local_time, periods_phrase
 
 _TAKING_PRICES = ("awaiting_dispatch", "dispatched")
@@ -63,6 +64,7 @@ def take_revised_prices(day: Day, event: RevisedDispatchPrices) -> None:
     if not revised and any(claim.revised_at for claim in day.state.claims):
         raise NothingNew("these dispatch prices are already on record")
     day.require(revised or given, event.name)
+    _require_known_nodes(day, {node for number in revised for node in given[number]})
     for number in revised:
         rule = day.move(number, event.name)
         period = periods[number]
@@ -93,6 +95,18 @@ def _given(day: Day, event: DispatchPrices | RevisedDispatchPrices) -> Dispatch:
             f"a dispatch price is dated {local_time(event.latest, ZONE)}, which has not yet come"
         )
     return {number: day.dispatch(digest) for number, digest in sorted(event.by_period.items())}
+
+
+def _require_known_nodes(day: Day, nodes: set[str]) -> None:
+    """A revision at a misspelt node would leave the wrong price to become final."""
+    known = {
+        node for period in day.state.periods.values() for node in day.dispatch(period.dispatch)
+    }
+    if stranger := min(nodes - known, default=None):
+        raise BadInput(
+            f"{stranger} has no dispatch price on {day.trading.date} to revise"
+            + did_you_mean(stranger, known)
+        )
 
 
 def _is_new(day: Day, number: int, given: PeriodDispatch) -> bool:

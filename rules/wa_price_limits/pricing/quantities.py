@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from workflow.rulebook import Amount
+
 DOLLAR = Decimal(1)
 _PERFECT_HEAT_RATE = Decimal("3.6")
 _WORST_HEAT_RATE = 100
@@ -28,8 +30,8 @@ def _require_fraction(value: Decimal) -> Decimal:
     return value
 
 
-PerMegawattHour = Annotated[Decimal, Field(ge=0, le=100_000)]
-FuelCost = Annotated[Decimal, Field(ge=Decimal("0.01"), le=1000)]
-HeatRate = Annotated[Decimal, AfterValidator(require_heat_rate)]
-LossFactor = Annotated[Decimal, Field(ge=Decimal("0.1"), le=10)]
-Fraction = Annotated[Decimal, Field(ge=0), AfterValidator(_require_fraction)]
+PerMegawattHour = Annotated[Amount, Field(ge=0, le=100_000)]
+FuelCost = Annotated[Amount, Field(ge=Decimal("0.01"), le=1000)]
+HeatRate = Annotated[Amount, AfterValidator(require_heat_rate)]
+LossFactor = Annotated[Amount, Field(ge=Decimal("0.1"), le=10)]
+Fraction = Annotated[Amount, Field(ge=0), AfterValidator(_require_fraction)]

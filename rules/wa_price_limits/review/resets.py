@@ -1,6 +1,6 @@
 """The monthly reset of the Alternative Maximum STEM Price (clause 6.20.3(b))."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from rules.wa_price_limits import notices
 from rules.wa_price_limits.events import DistillatePrice
@@ -10,10 +10,12 @@ from rules.wa_price_limits.pricing.limits import Alternative, AlternativeRequest
 from rules.wa_price_limits.pricing.quantities import DOLLAR
 from rules.wa_price_limits.review.review import Review, every_review, month_begins
 from rules.wa_price_limits.review.state import Reset
-from workflow.errors import NotAllowed
+from workflow.errors import BadInput, NotAllowed
 from workflow.money import round_half_up
 from workflow.rulebook import NothingNew
 from workflow.wording import local_time
+
+_FURTHEST_AHEAD = timedelta(days=366)
 
 
 def reset_alternative_maximum(review: Review, event: DistillatePrice) -> None:
@@ -25,6 +27,8 @@ def reset_alternative_maximum(review: Review, event: DistillatePrice) -> None:
     if earlier and earlier[-1].distillate_price == event.price:
         raise NothingNew(f"{event.month} already has this distillate price")
     since = max(month_begins(month, step), step.now)
+    if since > step.now + _FURTHEST_AHEAD:
+        raise BadInput(f"{event.month} is more than a year away, so its year must be mistyped")
     _require_time_left(review, month, state.effective, since)
     request = AlternativeRequest(**dict(state.report.coefficients), distillate_price=event.price)
     result: Alternative = step.call(review.value(ALTERNATIVE_PLUGIN), request)
