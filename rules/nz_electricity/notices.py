@@ -25,7 +25,7 @@ _WHY_FINAL = {
     "3.4": "No provisional price situation was notified.",
     "3.14": "Revised data, given with notice in time, left no situation.",
     "3.18.1A": "The spring washer was not relaxed, so prices stand as if it did not exist.",
-    "3.18.2": "No situation is left on the revised data.",
+    "3.18.2": "No situation is left on the latest data.",
     "3.21.1": "No situation is left on the further revised data.",
     "3.21.1A.2": "The spring washer was not relaxed, so prices stand as if it did not exist.",
     "3.21C.1": "They are calculated on the data as revised by day 3.",

@@ -6,6 +6,7 @@ from decimal import Decimal
 from rules.nz_electricity.case.demand import PeriodDemand
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.notices import Situation
+from rules.nz_electricity.offers import energy_offers
 from rules.nz_electricity.pricing.contract import PeriodSolution
 from rules.nz_electricity.spring_washers.detection import spring_washer_cause
 from workflow.wording import listed
@@ -19,6 +20,8 @@ class Finding:
 
     solution: PeriodSolution
     causes: dict[Situation, str]
+    lacks_offers: bool = False
+    """It is blocked, and the fallback would have no stack to go by."""
 
     @property
     def situations(self) -> list[Situation]:
@@ -48,11 +51,12 @@ def examine(
         causes["metering"] = listed(f"{gap} at {_some(at)}" for gap, at in gaps.items() if at)
     if has_scada_situation:
         causes["scada"] = "the grid owner's notice"
+    lacks_offers = bool(causes) and not energy_offers(case, period)
     # Never beside another situation (3.7A), and never once relaxed (2B.3).
     may_be_washer = not causes and not is_relaxed
     if may_be_washer and (cause := spring_washer_cause(case, period, solution, trigger_ratio)):
         causes["spring_washer"] = cause
-    return Finding(solution, causes)
+    return Finding(solution, causes, lacks_offers)
 
 
 def _some(items: list[str]) -> str:

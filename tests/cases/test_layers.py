@@ -79,3 +79,12 @@ def test_a_case_is_the_same_once_stored_or_written_out(case, tmp_path):
     write_case(original, tmp_path / "copy")
     assert read_case(tmp_path / "copy", None) == original
     assert "'=SUM(A1),'=,-5" in (tmp_path / "copy" / "constraints.csv").read_text()
+
+
+@pytest.mark.parametrize("period", [None, 2])
+def test_revised_demand_with_only_a_quality_confirms_earlier_metering(period):
+    estimate = {"point": "exit", "metered_mwh": 40, "quality": "initial_estimate"}
+    case = rows(metering=[{"period": period, "node": "X", **estimate}])
+    revised = case.overlaid(rows(demand=[{"period": 2, "node": "X", "quality": "actual"}]))
+    assert demand_mw(revised, 2) == {"X": 80}
+    assert demand_by_period(revised, range(2, 3))[2].estimated == []

@@ -97,3 +97,12 @@ def test_the_daily_run_shows_a_failure_and_the_next_run_publishes(priceclock):
     assert "The next run tries again" in priceclock("explain", MONDAY).text
     priceclock("run")
     assert "The input has no situation" in priceclock("explain", MONDAY).text
+
+
+def test_an_event_that_waits_behind_a_failing_cut_off_is_not_withdrawn(desk):
+    desk.give_input(INFEASIBLE)
+    with broken("offer-stack"):
+        desk.give("2006-07-13 13:00", "revised_data", by="grid_owner", rows=demand(CLEAN))
+    with pytest.raises(BadInput, match="held up by a cut-off"):
+        desk.engine.withdraw("nz-electricity", MONDAY, "the wrong remedy")
+    assert desk.status().waiting == ["revised_data"]

@@ -110,6 +110,11 @@ class Draft:
         """Leave the first waiting event without effect."""
         if not self.waiting:
             raise BadInput(f"{self.position.subject} has no waiting event to withdraw")
+        if (cause := self.next_cause()) and cause.cut_off:
+            raise BadInput(
+                f"{self.position.subject} is held up by a cut-off, not by an event, so withdrawing "
+                "one would only lose it. Mend what fails, and run again"
+            )
         at, body = self.waiting.pop(0)
         question = self.question(Cause(type="withdrawal", name=body.event, at=at), now, body)
         withdrawn = replace(question, set_aside=f"withdrawn: {reason}")

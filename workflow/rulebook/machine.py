@@ -36,7 +36,7 @@ class Transition:
 class Machine:
     """`states` gives each state's meaning, the initial one first.
 
-    `cut_offs` names the triggers that the clock fires; every other trigger is an event.
+    `cut_offs` names the triggers that no party fires; every other trigger is an event.
     """
 
     def __init__(

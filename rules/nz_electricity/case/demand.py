@@ -59,6 +59,7 @@ def _given(case: Case, period: int) -> tuple[dict[str, str], list[str]]:
     for key, row in case.rows("metering", period).items():
         # Metering wins, unless only the demand row is particular to this period.
         if "metered_mwh" in row and (key in own_metering or "mw" not in own_demand.get(key, {})):
-            rows[key] = {**row, "mw": str(adjusted_demand_mw(row))}
+            quality = {} if key in own_metering else own_demand.get(key, {})
+            rows[key] = {**row, **quality, "mw": str(adjusted_demand_mw(row))}
     estimated = [key[0] for key, row in rows.items() if row.get("quality") == "initial_estimate"]
     return {key[0]: row["mw"] for key, row in rows.items()}, sorted(estimated)

@@ -102,7 +102,9 @@ class Case:
             # Metering stands in place of demand, so it would hide the revised figure.
             if metered := tables.get("metering", {}).get(period):
                 tables["metering"][period] = {
-                    key: row for key, row in metered.items() if "mw" not in rows.get(key, {})
+                    key: {**row, **rows.get(key, {})}
+                    for key, row in metered.items()
+                    if "mw" not in rows.get(key, {})
                 }
         for table, by_period in revision.tables.items():
             merged = tables.setdefault(table, {})

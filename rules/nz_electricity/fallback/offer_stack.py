@@ -14,7 +14,7 @@ from workflow.plugins import Plugin
 class StackRequest:
     case: Case
     demand: Mapping[int, Mapping[str, str]]
-    """The periods to price, each with its MW by node."""
+    """The periods to price, each with its MW by node. Each has at least one offer."""
     loss_adjustment: Decimal
     exit_point_factor: Decimal
 
@@ -39,8 +39,6 @@ def price_from_stack(request: StackRequest) -> dict[int, dict[str, Decimal]]:
 
 def _price_period(request: StackRequest, period: int) -> dict[str, Decimal]:
     offers = energy_offers(request.case, period)
-    if not offers:
-        raise ValueError(f"period {period} has no energy offer to make a stack from")
     demand = {node: Decimal(mw) for node, mw in request.demand[period].items()}
     price = stack_price(offers, sum(demand.values(), Decimal(0)) * request.loss_adjustment)
     points = request.case.rows("nodes", period) or request.case.rows("buses", period)

@@ -68,6 +68,7 @@ class Day:
                 blocking=finding.is_blocking,
                 infeasible="infeasibility" in finding.causes,
                 new_washer="spring_washer" in finding.causes and period not in self.state.washers,
+                no_offers=finding.lacks_offers,
             )
             for period, finding in findings.items()
         }

@@ -4,6 +4,7 @@ from rules.nz_electricity import notices
 from rules.nz_electricity.fallback.offer_stack import StackRequest
 from rules.nz_electricity.fallback.reserve_means import ReserveMeans, reserve_means
 from rules.nz_electricity.market import ZONE
+from rules.nz_electricity.offers import energy_offers
 from rules.nz_electricity.parameters import EXIT_POINT_FACTOR, FALLBACK_PLUGIN, LOSS_ADJUSTMENT
 from rules.nz_electricity.timeline.day import Day, Findings, situations_in
 from rules.nz_electricity.timeline.table import Signs
@@ -23,6 +24,7 @@ _DUE = {
     "3.21.1": "day_2_1800",
     "3.21.1A.2": "day_2_1800",
     "3.22": "day_2_1800",
+    "3.23.1": "day_2_1800",
     "3.23.2": "day_2_1800",
     "3.21.3": "day_2_1800",
     "3.21C.1": "day_3_1200",
@@ -40,6 +42,7 @@ def decide(day: Day, cut_off: CutOff) -> None:
     revised = state.counted > state.counted_at_cut_off
     day.step.remark(_grounds(day, revised, notices.situations_phrase(left)))
     moved = day.move(cut_off.name, day.signs(findings), revised=revised)
+    moved["3.23.1"] = sorted(moved.get("3.23.1", []) + moved.get("3.23.2", []))
     for rule in _DUE:
         if periods := moved.get(rule):
             _publish(day, rule, {period: findings[period] for period in periods})
@@ -64,6 +67,8 @@ def _publish(day: Day, rule: str, findings: Findings) -> None:
             day.give_notice(rule, _DUE[rule], findings, ("infeasibility",))
         case "3.18.4" | "3.21.3":
             day.give_notice(rule, _DUE[rule], findings, ("spring_washer",))
+        case "3.23.1":
+            day.give_notice(rule, _DUE[rule], findings, notice="cannot_calculate")
         case "3.23.2":
             _fallback(day, findings)
         case "3.21C.2":
@@ -101,7 +106,6 @@ def _provisional_prices(day: Day, rule: str, findings: Findings) -> None:
 
 
 def _fallback(day: Day, findings: Findings) -> None:
-    day.give_notice("3.23.1", "day_2_1800", findings, notice="cannot_calculate")
     data = day.data(day.state.counted)
     request = StackRequest(
         data.case,
@@ -117,6 +121,14 @@ def _fallback(day: Day, findings: Findings) -> None:
     day.step.publish(
         notices.final_prices("3.23.2", due, day.date, prices, means.prices, means.missing_days)
     )
+
+
+def publish_owed_prices(day: Day) -> None:
+    """After revised data has come to count, price the periods that now have an offer stack."""
+    data = day.data(day.state.counted)
+    if offered := [period for period in day.state.offers_owed if energy_offers(data.case, period)]:
+        day.move("offers_counted", dict.fromkeys(offered, Signs()))
+        _fallback(day, data.findings(offered))
 
 
 def publish_owed_reserve_prices(day: Day) -> None:

@@ -212,10 +212,19 @@ class Ledger:
 
     def duties(self) -> list[Duty]:
         duties = [self._as_duty(owed) for owed in self._state.duties]
-        if periods := self._state.reserve_owed:
-            what = f"final reserve prices for {periods_phrase(periods)}, once history is imported"
-            due = self._timetable.at("day_2_1800")
-            duties.append(Duty(party="pricing_manager", rule="3.23.3", what=what, due=due))
+        for rule, prices, periods, condition in (
+            ("3.23.2", "final prices", self._state.offers_owed, "revised data gives an offer"),
+            (
+                "3.23.3",
+                "final reserve prices",
+                list(self._state.reserve_owed),
+                "history is imported",
+            ),
+        ):
+            if periods:
+                what = f"{prices} for {periods_phrase(periods)}, once {condition}"
+                due = self._timetable.at("day_2_1800")
+                duties.append(Duty(party="pricing_manager", rule=rule, what=what, due=due))
         return duties
 
     def _due(self, duty: Owed) -> datetime | None:

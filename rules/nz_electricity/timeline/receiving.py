@@ -9,6 +9,7 @@ from rules.nz_electricity.market import ZONE
 from rules.nz_electricity.notices import situations_phrase
 from rules.nz_electricity.spring_washers.relaxation import relaxation_mw
 from rules.nz_electricity.timeline.day import Day, situations_in
+from rules.nz_electricity.timeline.deciding import publish_owed_prices
 from rules.nz_electricity.timeline.state import Revision
 from rules.nz_electricity.timeline.table import MACHINE, Signs
 from workflow.errors import BadInput, NotAllowed
@@ -68,6 +69,8 @@ def _input_information(day: Day, event: events.InputInformation) -> None:
 def _scada_notice(day: Day, event: events.ScadaNotice) -> None:
     state = day.state
     _require_periods(day, event.periods)
+    if day.step.at < day.trading_day.start:
+        raise NotAllowed(f"trading day {day.date} has not begun, so it has no SCADA situation")
     if state.input:
         day.ledger.further_scada_notice()
         on_day_0 = state.stage in ("checked", "affected")
@@ -84,7 +87,7 @@ def _revised_data(day: Day, event: events.RevisedData) -> None:
     _require_periods(day, [*event.scada_resolved, *event.relax])
     _require_relaxable(day, event)
     day.permit(event.name)
-    if not state.unpriced:
+    if not state.takes_revisions:
         day.step.remark(_TOO_LATE)
         return
     revision = Revision(
@@ -137,7 +140,7 @@ def _relaxations(day: Day, periods: list[int]) -> dict[int, dict[str, Decimal]]:
 def _revision_notice(day: Day, by: str) -> None:
     state = day.state
     rule = day.permit(events.RevisedDataNotice.name)
-    if not state.unpriced:
+    if not state.takes_revisions:
         day.step.remark(_TOO_LATE)
         return
     if not state.revisions:
@@ -159,8 +162,11 @@ def _revision_notice(day: Day, by: str) -> None:
             f", and there is still {situations_phrase(left)}."
             if left
             else ", and no situation is left."
+            if state.unpriced
+            else "."
         )
     )
+    publish_owed_prices(day)
 
 
 def _require_periods(day: Day, periods: Iterable[int]) -> None:

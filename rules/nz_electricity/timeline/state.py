@@ -69,8 +69,17 @@ class DayState(BaseModel):
 
     @property
     def unpriced(self) -> list[int]:
-        """Periods with no final price yet."""
-        return [p for p, state in self.periods.items() if state not in ("reserve_owed", "final")]
+        """Periods that a cut-off has still to decide."""
+        decided = ("offers_owed", "reserve_owed", "final")
+        return [period for period, state in self.periods.items() if state not in decided]
+
+    @property
+    def offers_owed(self) -> list[int]:
+        return [period for period, state in self.periods.items() if state == "offers_owed"]
+
+    @property
+    def takes_revisions(self) -> bool:
+        return bool(self.unpriced or self.offers_owed)
 
     @property
     def was_notified(self) -> bool:

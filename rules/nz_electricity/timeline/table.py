@@ -12,6 +12,7 @@ STATES = {
     "provisional": "provisional prices are out, and revised data is owed by 1200 on day 2",
     "renotified": "a further situation has been notified, and data is owed by 1600 on day 2",
     "day_3": "a new spring washer has been notified, and relaxation is owed by 1000 on day 3",
+    "offers_owed": "the fallback has no offer to go by, so the price waits for revised offers",
     "reserve_owed": "final prices are out, and final reserve prices wait for their history",
     "final": "final prices are out",
 }
@@ -24,6 +25,7 @@ class Signs(NamedTuple):
     blocking: bool = False
     infeasible: bool = False
     new_washer: bool = False
+    no_offers: bool = False
 
 
 class Facts(NamedTuple):
@@ -43,6 +45,10 @@ def day_affected(facts: Facts) -> bool:
 
 def period_blocked(facts: Facts) -> bool:
     return facts.period.blocking
+
+
+def period_blocked_without_offers(facts: Facts) -> bool:
+    return facts.period.blocking and facts.period.no_offers
 
 
 def day_blocked(facts: Facts) -> bool:
@@ -78,7 +84,7 @@ _NOTIFIED = ("unaffected", "affected")
 _PRICED = ("reserve_owed", "final")
 _REVISABLE = {
     _NOTIFIED: ("3.8", "3.9"),
-    ("provisional",): ("3.16", "3.17"),
+    ("provisional", "offers_owed"): ("3.16", "3.17"),
     ("renotified",): ("3.19", "3.20"),
     ("day_3",): ("3.21B.1", "3.21B.2"),
     _PRICED: ("2", "2"),  # On record, and without effect: final prices are certain.
@@ -103,11 +109,13 @@ TABLE = [
     Transition("provisional", "day_2_1200", "renotified", "3.18.3", revised_and_infeasible),
     Transition("provisional", "day_2_1200", "renotified", "3.18.4", revised_and_new_washer),
     Transition("provisional", "day_2_1200", "renotified", "3.19", revised_and_either_in_day),
+    Transition("provisional", "day_2_1200", "offers_owed", "3.23.1", period_blocked_without_offers),
     Transition("provisional", "day_2_1200", "reserve_owed", "3.23.2", period_blocked),
     Transition("provisional", "day_2_1200", "final", "3.22", day_blocked),
     Transition("provisional", "day_2_1200", "final", "3.18.1A", day_affected),
     Transition("provisional", "day_2_1200", "final", "3.18.2"),
     # Day 2, 1600.
+    Transition("renotified", "day_2_1600", "offers_owed", "3.23.1", period_blocked_without_offers),
     Transition("renotified", "day_2_1600", "reserve_owed", "3.23.2", period_blocked),
     Transition("renotified", "day_2_1600", "day_3", "3.21.3", period_has_new_washer),
     Transition("renotified", "day_2_1600", "final", "3.22", day_blocked),
@@ -117,7 +125,8 @@ TABLE = [
     # Day 3, 1000.
     Transition("day_3", "day_3_1000", "final", "3.21C.1", revised_and_not_blocked),
     Transition("day_3", "day_3_1000", "final", "3.21C.2"),
-    # The fallback's reserve prices: at once, unless their history is missing.
+    # The fallback's prices: at once, unless the offers or the reserve prices' history are missing.
+    Transition("offers_owed", "offers_counted", "reserve_owed", "3.23.2"),
     Transition("reserve_owed", "reserve_price_history", "final", "3.23.3"),
     # Events that move no period.
     *(Transition(states, "revised_data", None, rules[0]) for states, rules in _REVISABLE.items()),
@@ -130,6 +139,6 @@ TABLE = [
     Transition(tuple(STATES), "statement", None, "3.10"),
 ]
 
-MACHINE = Machine(
-    STATES, TABLE, cut_offs=("day_0_0900", "day_0_1000", "day_2_1200", "day_2_1600", "day_3_1000")
-)
+_CUT_OFFS = ("day_0_0900", "day_0_1000", "day_2_1200", "day_2_1600", "day_3_1000")
+
+MACHINE = Machine(STATES, TABLE, cut_offs=(*_CUT_OFFS, "offers_counted"))

@@ -98,11 +98,14 @@ class Timetable:
             return 0
         # The later times of a day move with its noon, so that they stay in order.
         day_2 = self._date("day_2") if name.startswith("day_3") else day
-        return sum(
-            self._calendar.after(older.provisional_on, 2) == day_2
-            for older in self._older_days
-            if older.provisional_on
-        )
+        return sum(self._day_2_of(older) == day_2 for older in self._older_days)
+
+    def _day_2_of(self, other: DayState) -> date | None:
+        """After provisional prices, or after a situation on a non-business day (3.8.3.2, 3.14)."""
+        start = other.provisional_on
+        if not start and other.day_0 and other.was_notified:
+            start = None if self._calendar.is_business_day(other.day_0) else other.day_0
+        return start and self._calendar.after(start, 2)
 
     @cached_property
     def _older_days(self) -> list[DayState]:
