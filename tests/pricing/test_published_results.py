@@ -130,3 +130,16 @@ def test_a_pglib_grid_has_its_published_dc_cost(public_data, grid, cost, roundin
     solution = CasePricer.read(public_data / grid, DAY).findings([1])[1].solution
     assert float(solution.cost) == pytest.approx(cost, abs=rounding)
     assert solution.violations == []
+
+
+def test_without_burning_the_ohakune_limit_clears_an_offer_that_lifts_the_trigger(real):
+    def limited(mw):
+        return with_rows(real.case, **group("<=", mw, ("flow", "MTR_OKN1.1", 1)))
+
+    finding = finding_of(limited(16), 16)
+    # From the textbook programme, with binaries added until no branch burned (98 of them did),
+    # solved by HiGHS to a proven optimum. It clears 6.82 MW of Arapuni's $47 tranche.
+    assert float(finding.solution.cost) == pytest.approx(1431.91, abs=0.01)
+    assert highest_cleared_offer(limited(16), 16, finding.solution) == 47
+    assert finding.situations == []
+    assert finding_of(limited(17), 16).situations == ["spring_washer"]
