@@ -1,7 +1,9 @@
-"""The `replay_timeline` fixture, which pytest finds wherever Priceclock is installed."""
+"""Fixtures for testers, which pytest finds wherever Priceclock is installed."""
 
+import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,3 +28,21 @@ def replay_timeline(request: pytest.FixtureRequest) -> Iterator[Callable[[str | 
             return result
 
         yield play
+
+
+@pytest.fixture(scope="session")
+def freezable() -> None:
+    """Builds every model before a test freezes time, since pydantic cannot under a freeze."""
+    from pydantic import BaseModel
+
+    from workflow.console import commands
+    from workflow.rulebook import RULEBOOKS
+
+    for module in pkgutil.walk_packages(commands.__path__, f"{commands.__name__}."):
+        import_module(module.name)
+    packages = {type(book).__module__.partition(".")[0] for book in RULEBOOKS}
+    unvisited = [BaseModel]
+    while unvisited:
+        unvisited += (model := unvisited.pop()).__subclasses__()
+        if model.__module__.partition(".")[0] in packages:
+            model.model_rebuild()

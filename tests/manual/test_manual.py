@@ -54,9 +54,10 @@ def test_a_pages_commands_run(page, checkout):
 
 def test_the_testers_examples_pass(checkout):
     page = ROOT / "docs" / "replaying.md"
-    (checkout / "test_example.py").write_text(blocks(page, "python")[0])
     (checkout / "example.yaml").write_text(blocks(page, "yaml")[0])
-    assert "1 passed" in shell("python -m pytest test_example.py", checkout)
+    for example in blocks(page, "python"):  # Each alone, so that one loads nothing for another.
+        (checkout / "test_example.py").write_text(example)
+        assert "1 passed" in shell("python -m pytest test_example.py", checkout)
     assert replay(checkout / "example.yaml").differences == []
 
 

@@ -6,16 +6,11 @@ from pathlib import Path
 
 import pytest
 
-# Pydantic models with a datetime cannot be first imported under a freeze.
-import workflow.console.commands.daily
-import workflow.console.commands.explain
-import workflow.console.commands.replay
-import workflow.console.commands.status  # noqa: F401
 from tests.support.desk import CASES, MONDAY, local
 
 
 @pytest.fixture
-def at(freezer, priceclock):
+def at(freezable, freezer, priceclock):
     def run(when, *arguments, status=0):
         freezer.move_to(local(when))
         return priceclock(*arguments, status=status)

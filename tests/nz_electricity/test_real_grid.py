@@ -47,8 +47,7 @@ def test_the_day_is_final_under_rule_3_4(priceclock, tmp_path, case):
     assert_matches_vspd(notice, case)
 
 
-def test_the_daily_run_publishes_it_marked_late(priceclock, case):
-    priceclock("run", "--json")  # Pydantic cannot be first imported under a freeze.
+def test_the_daily_run_publishes_it_marked_late(freezable, priceclock, case):
     with freeze_time("2026-03-02 21:00Z"):
         (notice,) = priceclock("run", case, "--day", DAY, "--json").json["notices"]
     assert (notice["rule"], notice["late"]) == ("3.4", True)

@@ -180,7 +180,7 @@ def test_a_report_is_priced_with_no_store(priceclock, fixtures, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_reset_command_publishes_on_the_real_clock(priceclock, tmp_path, freezer):
+def test_the_reset_command_publishes_on_the_real_clock(priceclock, tmp_path, freezable, freezer):
     def submit(when, event):
         freezer.move_to(when)
         events = {"rulebook": "wa-price-limits", "subject": "2016/17", "events": event}
