@@ -50,7 +50,7 @@ class Settings(BaseSettings):
 
     db: SecretStr = SecretStr(DEFAULT_DB)
     rulebooks_to_open: Annotated[list[str], AfterValidator(_installed)] = Field(
-        default_factory=RULEBOOKS.names
+        default_factory=lambda: [book.name for book in RULEBOOKS if book.case_event]
     )
     inbox: Path | None = None
     settle_seconds: float = Field(default=5, ge=0, le=120)

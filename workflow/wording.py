@@ -42,8 +42,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def words(identifier: str) -> str:
-    return identifier.replace("_", " ")
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def identifier(typed: str) -> str:
+    """
+    >>> identifier("Final prices")
+    'final_prices'
+    """
+    return re.sub(r"[\s-]+", "_", typed.strip().lower())
 
 
 def local_time(instant: datetime, zone: ZoneInfo) -> str:

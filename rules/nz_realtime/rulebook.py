@@ -1,10 +1,10 @@
 """The rulebook as the engine sees it."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from rules.market_files import final_prices_csv
 from rules.nz_realtime import events
-from rules.nz_realtime.market import RULEBOOK_NAME, ZONE, trading_day
+from rules.nz_realtime.market import FIRST_DAY, RULEBOOK_NAME, ZONE, trading_day
 from rules.nz_realtime.parameters import PARAMETERS
 from rules.nz_realtime.timeline import claims, pricing
 from rules.nz_realtime.timeline.day import Day
@@ -56,6 +56,12 @@ class RealTimePricing(Rulebook[DayState]):
         return (
             {name: final_prices_csv(date.fromisoformat(notice.subject), prices)} if prices else {}
         )
+
+    def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
+        """The trading days that began in this time."""
+        first, today = (instant.astimezone(ZONE).date() for instant in (since, until))
+        days = (first + timedelta(days=n + 1) for n in range((today - first).days))
+        return [str(day) for day in days if day >= FIRST_DAY]
 
 
 RULEBOOK = RealTimePricing()

@@ -102,3 +102,8 @@ def test_the_weeks_breaches(priceclock, week_db, memos, options, expected):
     breaches = priceclock(*command, "--json").json["breaches"]
     assert [(each["party"], each["rule"], each["status"]) for each in breaches] == expected
     assert (f"Breaches: {len(expected)}" if expected else "No breach.") in priceclock(*command).text
+
+
+def test_a_misspelt_party_does_not_get_a_clean_report(priceclock, demo_db):
+    ran = priceclock("audit", "report", "--party", "system operater", "--db", demo_db, status=2)
+    assert "did you mean system operator?" in ran.err

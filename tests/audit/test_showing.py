@@ -57,7 +57,7 @@ def test_reserve_prices_are_compared_too():
     assert PricePair("reserve_prices", 36, "NI FIR", before, after) in pairs
 
 
-def test_figures_are_set_against_the_latest_provisional_ones(clerk):
+def test_figures_are_set_against_the_first_provisional_ones(clerk):
     clerk.publish(price_status="provisional", figures={"price": "9.00", "by": {"e3p": "1.0"}})
     clerk.publish(price_status="provisional", figures={"price": "10.62", "note": "draft"})
     clerk.publish(subject="another", price_status="provisional", figures={"price": "1.00"})
@@ -67,7 +67,7 @@ def test_figures_are_set_against_the_latest_provisional_ones(clerk):
     ).comparison
     assert len(comparison.pairs) == 3
     assert [(pair.point, pair.difference) for pair in comparison.changes] == [
-        ("price", Decimal("-0.12")),
+        ("price", Decimal("1.50")),
         ("note", None),
     ]
 

@@ -151,3 +151,20 @@ def test_a_frozen_clock_cannot_deliver_from_a_live_store(small_office):
     small_office.publish()
     with pytest.raises(BadInput, match="a frozen clock never writes"):
         Courier(small_office.store, FrozenClock(START), DeliverySettings())
+
+
+def test_a_mended_channel_is_offered_earlier_notices_and_no_other_gets_them_twice(
+    office, location, priceclock, tmp_path
+):
+    _, second, third = (office.publish(kind="final_prices") for _ in range(3))
+    everything = {"path": tmp_path / "all"}
+    misspelt = {"path": tmp_path / "finals", "kinds": ["final_price"]}
+    office.courier(folders={"all": everything, "finals": misspelt}).run_once()
+    for file in (tmp_path / "all").iterdir():
+        file.unlink()
+
+    assert "2 notices" in priceclock("deliveries", "--reroute-from", second, "--db", location).err
+    mended = misspelt | {"kinds": ["Final prices"]}
+    office.courier(folders={"all": everything, "finals": mended}).run_once()
+    assert (ids_in(tmp_path / "finals"), ids_in(tmp_path / "all")) == ([second, third], [])
+    assert undelivered(office.store) == 0

@@ -4,6 +4,7 @@ import pytest
 
 from rules.market_files import read_final_prices
 from rules.nz_realtime.market import ZONE
+from rules.nz_realtime.rulebook import RULEBOOK
 from workflow.calendars import parse_instant
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, take_in
@@ -134,7 +135,9 @@ def test_a_whole_day_closes_and_its_file_reads_as_final_prices(priceclock, fixtu
     ]
 
 
-def test_the_commands_take_a_claim_to_final_prices(priceclock, fixtures, tmp_path, freezer):
+def test_the_commands_take_a_claim_to_final_prices(
+    priceclock, fixtures, tmp_path, freezable, freezer
+):
     def kinds(when, *arguments):
         freezer.move_to(f"{when}+12:00")
         return [notice["kind"] for notice in priceclock(*arguments, "--json").json["notices"]]
@@ -157,3 +160,12 @@ def test_a_revision_at_a_misspelt_node_is_refused(manager):
     manager.give("claim_decision", outcome="upheld")
     with pytest.raises(BadInput, match=r"OTA2210 has no dispatch price .* did you mean OTA2201"):
         manager.give("revised_dispatch_prices", rows=rows(("17:30", "80"), node="OTA2210"))
+
+
+def test_a_day_comes_round_as_it_begins_and_then_owes_its_prices():
+    since, until = (parse_instant(each, ZONE) for each in ("2024-05-08 12:00", f"{FRIDAY} 00:00"))
+    assert RULEBOOK.routine_subjects(since, until) == ["2024-05-09", FRIDAY]
+    with Store() as store:
+        manager = ClearingManager(store)
+        manager.give("opened")
+        assert manager.owed == ["dispatch prices for periods 1-48"]

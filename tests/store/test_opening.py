@@ -91,8 +91,10 @@ def test_a_file_that_is_no_database_is_refused_and_left_alone(priceclock, tmp_pa
         ("postgresql://clock@127.0.0.1:{port}/prices?password=s3cret", "127.0.0.1"),
         ("postgresql://clock:s3cret@127.0.0.1:port/prices", "cannot be read"),
         ("mysql://clock:s3cret@127.0.0.1:{port}/prices", "mysql is not supported"),
+        ("host=127.0.0.1 port={port} password=s3cret dbname=prices", "cannot be read"),
+        ("postgresql:/clock:s3cret@127.0.0.1:{port}/prices", "cannot be read"),
     ],
-    ids=["down", "in the query", "bad port", "another database"],
+    ids=["down", "in the query", "bad port", "another database", "libpq", "one slash"],
 )
 def test_no_message_holds_a_password(priceclock, url, cause):
     pytest.importorskip("psycopg")

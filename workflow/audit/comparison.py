@@ -61,13 +61,15 @@ class Comparison:
 
 
 def compare_prices(notices: Sequence[PublishedNotice]) -> Comparison | None:
-    """Of one subject's notices, oldest first and with their tables. A later price stands.
+    """Of one subject's notices, oldest first and with their tables.
+
+    A price that was provisional more than once is taken as it first went out.
 
     None if nothing was published both as provisional and as final.
     """
     provisional = [each for each in notices if each.price_status == "provisional"]
     final = [each for each in notices if each.price_status == "final"]
-    before, after = _values(provisional), _values(final)
+    before, after = _values(provisional[::-1]), _values(final)
     pairs = []
     for place in sorted(before.keys() & after.keys()):
         old, new = before[place], after[place]

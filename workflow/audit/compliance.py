@@ -11,12 +11,14 @@ from sqlalchemy import ColumnElement, Connection, case, func, select, true
 
 from workflow.audit.search import party_pattern, typed
 from workflow.audit.time_range import TimeRange
+from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
 from workflow.rulebook.installed import publisher_of, zone_of
 from workflow.store import Store
 from workflow.store.records import from_micros, to_micros
 from workflow.store.store import read_position
 from workflow.store.tables import DUTIES, RECORDS, SUBJECTS
+from workflow.tables import did_you_mean
 from workflow.wording import iso_time, words
 
 BREACHES = ("late", "missed", "overdue")
@@ -121,6 +123,8 @@ def compliance_report(
         duties, breached = _duties(connection, scope)
         notices, late = _notices(connection, scope)
         overdue = list(_overdue_notices(connection, scope))
+        if party:
+            _require_known(connection, party)
     owed = [((each.rulebook, each.party, each.rule, False), each.status, 1) for each in overdue]
     is_wanted = re.compile(party_pattern(party) if party else ".*", re.DOTALL).fullmatch
     breaches = [each for each in (*breached, *late, *overdue) if is_wanted(each.party)]
@@ -129,6 +133,14 @@ def compliance_report(
         [tally for tally in _tallies([*duties, *notices, *owed]) if is_wanted(tally.party)],
         sorted(breaches, key=lambda each: (each.due or now, *each[:5], each.notice_id or 0)),
     )
+
+
+def _require_known(connection: Connection, party: str) -> None:
+    """A misspelt name must not read as a clean record."""
+    known = set(connection.scalars(select(DUTIES.c.party).distinct()))
+    known.update(map(publisher_of, connection.scalars(select(SUBJECTS.c.rulebook).distinct())))
+    if not any(re.fullmatch(party_pattern(party), each) for each in known):
+        raise BadInput(f"no duty of {party!r} is on record{did_you_mean(party, map(words, known))}")
 
 
 def _duties(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[Breach]]:

@@ -16,6 +16,7 @@ from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.store import Store
 from workflow.store.records import Record
 from workflow.store.tables import RECORDS
+from workflow.wording import identifier
 
 _LONGEST_TEXT = 200
 _LATENESS = {"yes": True, "true": True, "late": True, "no": False, "false": False, "on time": False}
@@ -71,7 +72,7 @@ class NoticeFilter:
             rulebook=RULEBOOKS[rulebook].name if rulebook else None,
             subject=typed("subject", subject),
             period=_period(typed("period", period)),
-            kind=re.sub(r"[\s-]+", "_", kind.lower()) if kind else None,
+            kind=identifier(kind) if kind else None,
             rule=typed("rule", rule),
             party=typed("party", party),
             published=TimeRange.from_text(since, until),

@@ -49,15 +49,30 @@ def route_notices(database: Database, channels: Mapping[str, Channel]) -> None:
             notices = connection.execute(_OUTBOX).all()
             if not notices:
                 return
+            routed = select(DELIVERIES.c.notice_id, DELIVERIES.c.channel).where(
+                DELIVERIES.c.notice_id.in_([notice.id for notice in notices])
+            )
+            had = {(row.notice_id, row.channel) for row in connection.execute(routed)}
             wanted = [
                 {"notice_id": notice.id, "channel": name}
                 for notice in notices
                 for name in _takers(
                     channels, notice.rulebook, notice.kind, json.loads(notice.body)["to"]
                 )
+                if (notice.id, name) not in had
             ]
             _add_deliveries(connection, wanted)
             connection.execute(OUTBOX.delete().where(OUTBOX.c.notice_id <= notices[-1].id))
+
+
+def reroute(database: Database, first_id: int) -> int:
+    """Put notices back in the outbox, for channels that have not had them. Says how many."""
+    notices = select(RECORDS.c.id).where(RECORDS.c.type == "notice", RECORDS.c.id >= first_id)
+    with database.writing() as connection:
+        rows = [{"notice_id": each} for each in connection.scalars(notices)]
+        if rows:
+            connection.execute(database.insert_if_new(OUTBOX), rows)
+    return len(rows)
 
 
 def route_reminders(

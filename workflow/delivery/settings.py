@@ -23,7 +23,7 @@ from pydantic import (
 )
 
 from workflow.rulebook import RULEBOOKS
-from workflow.wording import unknown
+from workflow.wording import identifier, unknown
 
 _SECRET_PREFIX = "whsec_"
 _SHORTEST_KEY = 24
@@ -71,13 +71,13 @@ class _Routed(_Section):
     """A filter that is left out lets everything through."""
 
     rulebooks: Annotated[list[Annotated[str, AfterValidator(_installed)]], _SOME] | None = None
-    kinds: Annotated[list[str], _SOME] | None = None
+    kinds: Annotated[list[Annotated[str, AfterValidator(identifier)]], _SOME] | None = None
     recipients: Annotated[list[Annotated[str, AfterValidator(party_key)]], _SOME] | None = None
 
     def takes(self, rulebook: str, kind: str, to: Iterable[str]) -> bool:
         return (
             (self.rulebooks is None or rulebook in self.rulebooks)
-            and (self.kinds is None or kind in self.kinds)
+            and (self.kinds is None or identifier(kind) in self.kinds)
             and (self.recipients is None or any(party_key(each) in self.recipients for each in to))
         )
 

@@ -1,5 +1,6 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from sqlalchemy.pool import StaticPool
 from workflow.errors import BadInput, StoreUnavailable
 
 IN_MEMORY = ":memory:"
+_UNREADABLE_URL = "the database URL cannot be read: write postgresql://USER@HOST/NAME"
 _LOCK_WAIT_SECONDS = 60
 # If the server's machine loses power in mid-query, the kernel alone would wait two hours.
 _POSTGRES_TIME_OUTS = {
@@ -118,13 +120,14 @@ def _url(location: str) -> URL:
     if not location.strip():
         raise BadInput("the store's path is empty")
     if "://" not in location:
+        # Taken for a file's name, its password would be shown in every message.
+        if re.search(r"^postgres(ql)?:|\b(host|dbname|password)=", location):
+            raise BadInput(_UNREADABLE_URL)
         return URL.create("sqlite", database=location)
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):
-        raise BadInput(
-            "the database URL cannot be read: write postgresql://USER@HOST/NAME"
-        ) from None
+        raise BadInput(_UNREADABLE_URL) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
         if "@" in f"{url.host}{url.database}":
             # The rest of the password would be taken for the host, and shown in messages.

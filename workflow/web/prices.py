@@ -32,7 +32,8 @@ class SubjectPrices:
 
     def _table(self, status: str) -> dict[int, dict[str, str]]:
         table: dict[int, dict[str, str]] = {}
-        for notice in self.notices:
+        # As in a comparison, the first provisional price stands, and the last final one.
+        for notice in self.notices[:: -1 if status == "provisional" else 1]:
             if notice.price_status == status:
                 prices = {**notice.details, **notice.tables}.get("prices") or {}
                 for period, by_node in prices.items():

@@ -14,6 +14,7 @@ from workflow.console.stores import open_to_read
 from workflow.delivery.deadlines import icalendar, open_deadlines
 from workflow.delivery.leases import cancel_pending
 from workflow.delivery.progress import IN_OUTBOX, UNROUTED, Delivery, list_deliveries, undelivered
+from workflow.delivery.routing import reroute
 from workflow.delivery.settings import party_key
 from workflow.delivery.tables import PENDING
 from workflow.errors import BadInput
@@ -74,6 +75,15 @@ def deliveries(
         str | None,
         typer.Option(metavar="CHANNEL", help="First give up all that is pending on this channel."),
     ] = None,
+    reroute_from: Annotated[
+        int | None,
+        typer.Option(
+            metavar="ID",
+            min=1,
+            max=2**62,
+            help="First offer this notice, and all after it, to channels that have not had them.",
+        ),
+    ] = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
@@ -85,6 +95,9 @@ def deliveries(
             raise BadInput(f"{store.database} has no notice {notice}")
         if cancel is not None:
             _cancel(store, cancel)
+        if reroute_from is not None:
+            store.require_mode("live")
+            warn(f"Put {counted(reroute(store.database, reroute_from), 'notice')} in the outbox.")
         closed = 0 if only_undelivered else None if everything or notice else _CLOSED_SHOWN
         found = list_deliveries(store, notice_id=notice, closed=closed)
         count, identity = undelivered(store), store.identity()

@@ -14,6 +14,7 @@ from workflow.wording import counted, listed, local_time, spans, words
 _MOST_ROWS = 24
 _MOST_POINTS = 10
 _DIGEST_SHOWN = 16
+_LONGEST_IN_A_LIST = 30
 
 
 def print_dossier(dossier: Dossier, *, whole: bool) -> None:
@@ -169,6 +170,9 @@ def _plain(value: object) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key} {_plain(inner)}" for key, inner in value.items())
     if isinstance(value, list):
-        between = "\n" if any(isinstance(each, Mapping) for each in value) else ", "
-        return between.join(map(_plain, value))
+        items = list(map(_plain, value))
+        are_lines = any(isinstance(each, Mapping) for each in value) or any(
+            len(each) > _LONGEST_IN_A_LIST for each in items
+        )
+        return ("\n" if are_lines else ", ").join(items)
     return value if isinstance(value, str) else "" if value is None else json.dumps(value)
