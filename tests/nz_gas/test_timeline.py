@@ -217,3 +217,25 @@ def test_prices_that_another_scenario_made_final_later_are_not_seen(play, write,
             ("2024-05-10 18:10", "terminated", {}),
             ("2024-05-14 10:00", "market_data", data),
         )
+
+
+def test_plants_may_be_revised_away_from_the_node_of_an_earlier_revised_price(play, write, made_up):
+    prices = [f"2012-03-03,{n},{node},101" for n in (26, 27, 28) for node in ("AAA", "BBB")]
+    data = made_up[3][2] | {
+        "electricity_prices": write("prices.csv", PRICES, *prices),
+        "plants": write("first.csv", PLANTS, "Alpha,AAA,baseload,8,5,0"),
+    }
+    at_aaa = {"electricity_prices": write("revised.csv", PRICES, "2012-03-03,28,AAA,125")}
+    moved = {"plants": write("second.csv", PLANTS, "Alpha,BBB,baseload,8,5,0")}
+    result = play(
+        *made_up[:3],
+        ("2012-03-06 10:00", "market_data", data),
+        ("2012-03-07 10:00", "revised_data", at_aaa),
+        ("2012-03-08 10:00", "revised_data", moved),
+    )
+    # (101 − 5) ÷ 8 − 0.50, and a dollar more while the mean price is 109.
+    assert [each["price"] for each in figures(result, "recommended_price")] == [
+        "11.50",
+        "12.50",
+        "11.50",
+    ]

@@ -5,13 +5,16 @@ from rules.nz_gas.evidence import Evidence
 from rules.nz_gas.inputs import MarketSoFar
 from rules.nz_gas.market import local_day
 from rules.nz_gas.parameters import FLOOR_PRICE, SETTLEMENT_PLUGIN
+from rules.nz_gas.pricing.netback import Prices
 from rules.nz_gas.pricing.settlement import Imbalance, Settlement, SettlementRequest
 from rules.nz_gas.timeline.state import Contingency
 from rules.nz_gas.timeline.table import FLOOR_RULE
 from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.floor import FloorWorking, work_out_floor
 from rules.nz_gas.workings.market import MarketWorking, work_out_recommendation
+from workflow.errors import BadInput
 from workflow.rulebook import NothingNew, Step
+from workflow.wording import listed
 
 
 def set_floor(state: Contingency, step: Step) -> None:
@@ -29,13 +32,32 @@ def set_floor(state: Contingency, step: Step) -> None:
         state.floor_working = step.keep(working)
 
 
-def recommend(state: Contingency, step: Step, market: MarketSoFar) -> None:
-    working = work_out_recommendation(Desk(step), market, state.start, state.end, state.bands)
+def recommend(
+    state: Contingency, step: Step, market: MarketSoFar, revised_prices: str | None = None
+) -> None:
+    desk = Desk(step)
+    working = work_out_recommendation(desk, market, state.start, state.end, state.bands)
+    if revised_prices:
+        _require_some_use(desk.read(revised_prices, Prices), working)
     digest = step.keep(working)
     if digest == state.market_working:
         raise NothingNew("the recommended price already rests on this data")
     state.market, state.market_working = market, digest
     step.publish(price_notices.recommended_price(evidence(state, step), working))
+
+
+def _require_some_use(revised: Prices, working: MarketWorking) -> None:
+    """A revision with a misspelt node or date would republish the old price as if corrected."""
+    nodes = sorted({plant.node for plant in working.plants})
+    if not any(
+        each.period in revised.get(each.day, {}).get(node, {})
+        for each in working.netbacks.periods
+        for node in nodes
+    ):
+        raise BadInput(
+            f"the revised electricity prices have none at {listed(nodes, 'or')} "
+            "in a period of the contingency"
+        )
 
 
 def evidence(state: Contingency, step: Step) -> Evidence:

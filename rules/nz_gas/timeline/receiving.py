@@ -113,7 +113,7 @@ def _(event: events.RevisedData, state: Contingency, step: Step, rule: str) -> N
         raise NotAllowed("there is no market data to revise: give market_data first")
     if not event.revised:
         raise BadInput("it revises nothing: give any of the fields of market_data")
-    pricing.recommend(state, step, state.market.revised(event))
+    pricing.recommend(state, step, state.market.revised(event), event.electricity_prices)
 
 
 @_take.register

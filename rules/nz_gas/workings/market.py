@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from rules.nz_gas.inputs import MarketSoFar
-from rules.nz_gas.market import Period, local_day, periods_between
+from rules.nz_gas.market import local_day, periods_between
 from rules.nz_gas.parameters import (
     BALANCING_UPLIFT,
     HIGHEST_VALUE_PLUGIN,
@@ -14,7 +14,7 @@ from rules.nz_gas.parameters import (
     SAME_ALLOCATION_PLUGIN,
 )
 from rules.nz_gas.pricing.lost_supply import LostSupply
-from rules.nz_gas.pricing.netback import NetbackRequest, Netbacks, Plant, Prices
+from rules.nz_gas.pricing.netback import NetbackRequest, Netbacks, Plant
 from rules.nz_gas.pricing.recommendation import Recommendation, RecommendationRequest
 from rules.nz_gas.quantities import Model
 from rules.nz_gas.workings.carbon import CarbonCost, amounts, carbon_costs
@@ -22,7 +22,6 @@ from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.electricity import electricity_prices
 from workflow.errors import BadInput
 from workflow.rulebook.parameters import ParameterInForce
-from workflow.wording import listed
 
 
 class NetbackWorking(Model):
@@ -50,21 +49,9 @@ def work_out_netbacks(
     files = [given.electricity_prices, *given.revised_prices]
     prices = electricity_prices(desk, days, given.electricity_prices_from, files)
     plants, carbon = desk.read(given.plants, list[Plant]), carbon_costs(desk, given, days)
-    for revision in given.revised_prices[-1:]:
-        _require_some_use(desk.read(revision, Prices), plants, periods)
     request = NetbackRequest(plants=plants, periods=periods, prices=prices, carbon=amounts(carbon))
     netbacks = desk.call(NETBACK_PLUGIN, days[0], request)
     return NetbackWorking(plants=plants, carbon=carbon, netbacks=netbacks)
-
-
-def _require_some_use(revised: Prices, plants: list[Plant], periods: list[Period]) -> None:
-    """A revision with a misspelt node or date would republish the old price as if corrected."""
-    nodes = sorted({plant.node for plant in plants})
-    if not any(n in revised.get(day, {}).get(node, {}) for day, n in periods for node in nodes):
-        raise BadInput(
-            f"the revised electricity prices have none at {listed(nodes, 'or')} "
-            "in a period of the contingency"
-        )
 
 
 def work_out_recommendation(
