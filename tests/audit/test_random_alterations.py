@@ -157,7 +157,7 @@ def test_every_alteration_is_caught_and_the_untouched_store_passes(
 ):
     original = admin.read()
 
-    @settings(max_examples=30 if admin.is_sqlite else 6)
+    @settings(max_examples=50 if admin.is_sqlite else 12)
     @given(st.data())
     def check(data):
         tables = copy.deepcopy(original)

@@ -1,3 +1,4 @@
+import gc
 import random
 import sqlite3
 import tracemalloc
@@ -205,7 +206,15 @@ def test_a_lost_connection_is_not_taken_for_tampering(store, admin, monkeypatch)
         verify(store)
 
 
+def fill_free_lists():
+    """CPython keeps 2,000 freed tuples of each short length, and tracing counts those as in use."""
+    gc.collect()
+    spare = [(None,) * length for length in range(1, 21) for _ in range(2000)]
+    spare.clear()
+
+
 def peak_bytes(store):
+    fill_free_lists()
     tracemalloc.start()
     try:
         return verify(store), tracemalloc.get_traced_memory()[1]
@@ -222,9 +231,7 @@ def test_memory_does_not_grow_with_the_trail(memos):
             found, peak = peak_bytes(store)
             assert found.ok
             peaks.append(peak)
-        added = sum(len(record.body) for record in store.records()) * 0.9
-    # Not zero, since Python's free lists and a cache of fixed size are still filling.
-    assert peaks[1] - peaks[0] < added / 20
+    assert peaks[1] < 1.5 * peaks[0]
 
 
 def test_content_that_unpacks_to_a_great_size_is_not_held_in_memory(week_db, week_admin):

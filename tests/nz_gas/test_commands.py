@@ -79,6 +79,7 @@ def test_the_surrender_obligation_follows_the_act(run, day, cost):
         ("netback --electricity-price 90 --carbon-cost 1 --heat-rate 7400", "GJ/GWh: give 7.4"),
         ("netback --electricity-price 90 --carbon-cost 1 --heat-rate 0", "between 3.6 and 36"),
         ("netback --electricity-price nan --carbon-cost 1", "finite number"),
+        ("netback --electricity-price 90 --carbon-cost 1e-999999", "is not a number"),
         ("netback --electricity-price 90 --carbon-cost 1e-99", "decimal places"),
         ("netback --electricity-price 90 --carbon-cost 1 --nzu-price 2", "give only one of"),
         (
