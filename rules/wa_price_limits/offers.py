@@ -21,14 +21,8 @@ _FUELS = {
 # A time under a heading that is passed over would have its offer checked at the wrong instant.
 _TIME_HEADINGS = (
     *("at", "date", "day", "date time", "timestamp", "start", "start time", "offer time"),
-    *(
-        "offer date",
-        "trading date",
-        "trading day",
-        "interval",
-        "interval start",
-        "trading interval",
-    ),
+    *("offer date", "trading date", "trading day"),
+    *("interval", "interval start", "trading interval"),
 )
 _COLUMNS = (
     Column("facility", aliases=("unit", "generator", "participant"), required=False),

@@ -212,20 +212,17 @@ class Ledger:
 
     def duties(self) -> list[Duty]:
         duties = [self._as_duty(owed) for owed in self._state.duties]
-        for rule, prices, periods, condition in (
-            ("3.23.2", "final prices", self._state.offers_owed, "revised data gives an offer"),
-            (
-                "3.23.3",
-                "final reserve prices",
-                list(self._state.reserve_owed),
-                "history is imported",
-            ),
-        ):
-            if periods:
-                what = f"{prices} for {periods_phrase(periods)}, once {condition}"
-                due = self._timetable.at("day_2_1800")
-                duties.append(Duty(party="pricing_manager", rule=rule, what=what, due=due))
+        if offerless := self._state.offers_owed:
+            what = f"final prices for {periods_phrase(offerless)}, once revised data gives an offer"
+            duties.append(self._owed_by_fallback("3.23.2", what))
+        if periods := self._state.reserve_owed:
+            what = f"final reserve prices for {periods_phrase(periods)}, once history is imported"
+            duties.append(self._owed_by_fallback("3.23.3", what))
         return duties
+
+    def _owed_by_fallback(self, rule: str, what: str) -> Duty:
+        due = self._timetable.at("day_2_1800")
+        return Duty(party="pricing_manager", rule=rule, what=what, due=due)
 
     def _due(self, duty: Owed) -> datetime | None:
         return self._timetable.at(duty.deadline) if duty.deadline else None

@@ -150,22 +150,14 @@ def _revision_notice(day: Day, by: str) -> None:
     state.counted = len(state.revisions)
     day.ledger.revision_notice(by)
     left = situations_in(day.data(state.counted).findings(state.unpriced))
-    applied = sorted(state.relaxed)
-    day.step.remark(
-        f"The {words(by)}'s notice under rule {rule}: all revised data so far now counts"
-        + (
-            f", the relaxation factor has been applied in {periods_phrase(applied)}"
-            if applied
-            else ""
-        )
-        + (
-            f", and there is still {situations_phrase(left)}."
-            if left
-            else ", and no situation is left."
-            if state.unpriced
-            else "."
-        )
-    )
+    clauses = [f"The {words(by)}'s notice under rule {rule}: all revised data so far now counts"]
+    if state.relaxed:
+        clauses.append(f"the relaxation factor has been applied in {periods_phrase(state.relaxed)}")
+    if left:
+        clauses.append(f"and there is still {situations_phrase(left)}")
+    elif state.unpriced:
+        clauses.append("and no situation is left")
+    day.step.remark(f"{', '.join(clauses)}.")
     publish_owed_prices(day)
 
 

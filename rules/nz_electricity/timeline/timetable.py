@@ -102,10 +102,11 @@ class Timetable:
 
     def _day_2_of(self, other: DayState) -> date | None:
         """After provisional prices, or after a situation on a non-business day (3.8.3.2, 3.14)."""
-        start = other.provisional_on
-        if not start and other.day_0 and other.was_notified:
-            start = None if self._calendar.is_business_day(other.day_0) else other.day_0
-        return start and self._calendar.after(start, 2)
+        if other.provisional_on:
+            return self._calendar.after(other.provisional_on, 2)
+        if other.day_0 and other.was_notified and not self._calendar.is_business_day(other.day_0):
+            return self._calendar.after(other.day_0, 2)
+        return None
 
     @cached_property
     def _older_days(self) -> list[DayState]:
