@@ -15,6 +15,7 @@ from workflow.rulebook import Event, Notice, Parameter, ParameterChange, Publish
 from workflow.rulebook.parameters import ParameterInForce
 from workflow.store import Store
 from workflow.store.bodies import EventBody
+from workflow.warnings import InputWarning
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
@@ -52,6 +53,7 @@ class RecordingStep:
     plugins: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    warnings: list[InputWarning] = field(default_factory=list)
 
     def parameter(self, parameter: Parameter[T], on: date) -> T:
         value = self.optional_parameter(parameter, on)
@@ -122,3 +124,6 @@ class RecordingStep:
 
     def remark(self, sentence: str) -> None:
         self.remarks.append(sentence)
+
+    def warn(self, check: str, text: str) -> None:
+        self.warnings.append(InputWarning(check, text))

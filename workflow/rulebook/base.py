@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
 
+from workflow.calendars import TradingDay
 from workflow.errors import BadInput
 from workflow.plugins import Registry
 from workflow.rulebook.events import Event, Opened, ParameterChange
@@ -41,6 +42,10 @@ class Rulebook(ABC, Generic[State]):
     state_type: type[State]
     events: Sequence[type[Event]]
     parameters: Sequence[Parameter[Any]] = ()
+    version: str = "1"
+    """Raise it whenever a rule, a time or a figure could come out differently."""
+    currency: str = "$"
+    """The sign that goes before an amount of money."""
     case_event: str | None = None
     """The event that `priceclock run CASE` records, with the path in its `case` field."""
     demo: Path | None = None
@@ -49,6 +54,10 @@ class Rulebook(ABC, Generic[State]):
     def canonical_subject(self, text: str) -> str:
         """The subject's one spelling. Raise `BadInput` if it names none."""
         return text.strip()
+
+    def trading_day(self, subject: str) -> TradingDay | None:
+        """The subject's periods, so that views can show their times. None if it is not a day."""
+        return None
 
     @abstractmethod
     def start(self, step: Step) -> State:
@@ -69,6 +78,10 @@ class Rulebook(ABC, Generic[State]):
     @abstractmethod
     def standing(self, state: State, step: Step) -> Standing:
         """Where the subject stands after a step: its cut-offs, and who owes what."""
+
+    def on_correction(self, superseded: Sequence[PublishedNotice], step: Step) -> None:
+        """Publish what must follow when notices no longer stand, such as credit notes."""
+        return
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
         """The documents that go with a notice, by file name, made from the notice alone."""

@@ -60,3 +60,6 @@ class Step(Protocol):
 
     def remark(self, sentence: str) -> None:
         """Say what was decided and why, for `priceclock explain` and the auditor."""
+
+    def warn(self, check: str, text: str) -> None:
+        """Say that the event looks like a slip, with both figures. It may then be held."""
