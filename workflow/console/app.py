@@ -5,12 +5,14 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from workflow.console import Command
+from workflow.console.output import print_warnings, warn
 from workflow.errors import BadInput, PluginFailed, StoreUnavailable
+from workflow.warnings import collecting
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
@@ -35,7 +37,11 @@ def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> in
         else:
             app.command(name, short_help=command.summary)(lambda: None)
     try:
-        app(list(arguments), prog_name="priceclock")
+        with collecting():
+            try:
+                app(list(arguments), prog_name="priceclock")
+            finally:
+                print_warnings()
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except (BadInput, StoreUnavailable) as error:
@@ -50,6 +56,11 @@ def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> in
         where = f"{error.filename}: " if error.filename else ""
         return _report(f"{where}{error.strerror or error}", BAD_INPUT)
     return 0
+
+
+def fail_check() -> NoReturn:
+    """End the command with exit status 1, once it has printed what failed."""
+    raise typer.Exit(CHECK_FAILED)
 
 
 def _show_version(wanted: bool) -> None:
@@ -78,7 +89,5 @@ def _add(app: typer.Typer, name: str, command: Command) -> None:
 
 
 def _report(message: str, status: int) -> int:
-    from workflow.console.output import warn
-
     warn(f"error: {message}")
     return status

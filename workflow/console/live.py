@@ -1,24 +1,21 @@
 """Recording events on the real clock, and reporting what followed. Rulebooks' commands use it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import typer
 
-from workflow.clock import SystemClock
 from workflow.console.app import CHECK_FAILED
 from workflow.console.drawing import print_status, print_timeline
-from workflow.console.output import print_json, progress, say, warn
-from workflow.console.stores import find_subject, open_to_read
+from workflow.console.kit import look_at as look_at
+from workflow.console.options import Recording
+from workflow.console.output import print_json, progress, say, warn, with_warnings
+from workflow.console.practice import open_engine
 from workflow.engine import Engine, Outcome, Submission, take_in
-from workflow.engine.previews import look
 from workflow.notice_files import write_files
-from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, Step
-from workflow.store import Store
-from workflow.views import moments, open_subjects, present
-
-T = TypeVar("T")
+from workflow.rulebook import RULEBOOKS
+from workflow.views import moments, open_subjects
 
 
 def record(
@@ -31,34 +28,35 @@ def record(
     out: Path | None = None,
     as_json: bool = False,
 ) -> None:
+    record_event(rulebook, subject, event, fields, Recording(db, out, as_json))
+
+
+def record_event(
+    rulebook: str, subject: str | None, event: str, fields: Mapping[str, Any], recording: Recording
+) -> None:
     """Record one event as received now. Fields that are None are left out."""
     given = {name: value for name, value in fields.items() if value is not None}
-    run_live([take_in(rulebook, subject, event, given)], db, out, as_json)
+    run_live([take_in(rulebook, subject, event, given)], recording, rulebook)
 
 
-def look_at(rulebook: str, subject: str | None, reader: Callable[[Any, Step], T], *, db: str) -> T:
-    """What `reader` makes of a subject's latest state, or with none of a new one. Only reads."""
-    with open_to_read(db, must_exist=True) as store:
-        key = find_subject(store, subject, rulebook) if subject else (rulebook, SHARED_SUBJECT)
-        return look(store, *key, present(store, SystemClock()), reader)
-
-
-def run_live(submissions: Sequence[Submission], db: str, out: Path | None, as_json: bool) -> None:
+def run_live(
+    submissions: Sequence[Submission], recording: Recording, rulebook: str | None = None
+) -> None:
     """Record the events, if any, then do all that is due."""
-    with Store(db) as store:
-        engine = Engine(store, SystemClock())
+    with open_engine(recording, rulebook) as engine:
         with progress("Pricing and deciding"):
             outcome = engine.submit(submissions)
             outcome.add(engine.run_due(skipping=outcome.failures))
-        report(engine, outcome, out, as_json)
+        report(engine, outcome, recording)
 
 
-def report(engine: Engine, outcome: Outcome, out: Path | None, as_json: bool) -> None:
+def report(engine: Engine, outcome: Outcome, recording: Recording) -> None:
+    out, as_json = recording.out, recording.as_json
     store, now = engine.store, engine.clock.now()
     notices = outcome.notices(store)
     folder = out or (store.database.path or Path()).parent / "notices"
     files, unwritten = [], []
-    for notice in notices:
+    for notice in [] if recording.dry_run else notices:
         try:
             files += write_files(notice, folder)
         except OSError as error:
@@ -69,12 +67,16 @@ def report(engine: Engine, outcome: Outcome, out: Path | None, as_json: bool) ->
     statuses = open_subjects(store)
     if as_json:
         print_json(
-            {
-                "notices": [notice.to_json(RULEBOOKS[notice.rulebook].zone) for notice in notices],
-                "files": files,
-                "failures": [failure._asdict() for failure in outcome.failures],
-                "subjects": [status.to_json(now) for status in statuses],
-            }
+            with_warnings(
+                {
+                    "notices": [
+                        notice.to_json(RULEBOOKS[notice.rulebook].zone) for notice in notices
+                    ],
+                    "files": files,
+                    "failures": [failure._asdict() for failure in outcome.failures],
+                    "subjects": [status.to_json(now) for status in statuses],
+                }
+            )
         )
     else:
         _print_outcome(outcome, files)

@@ -1,8 +1,12 @@
 """Options that several commands share."""
 
+import inspect
 import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,6 +30,55 @@ Out = Annotated[
 RulebookName = Annotated[
     str | None, typer.Option("--rulebook", help="Needed only where more than one would fit.")
 ]
+At = Annotated[
+    str | None,
+    typer.Option(
+        "--at",
+        metavar="TIME",
+        help="Practise at this time, as '2006-07-11 07:15'. It needs a practice store.",
+    ),
+]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Show what would be published, and store nothing.")
+]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Go on after a warning without asking.")]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The options of every command that records or decides."""
+
+    db: Db = DEFAULT_DB
+    out: Out = None
+    as_json: Json = False
+    at: At = None
+    dry_run: DryRun = False
+    yes: Yes = False
+
+    @classmethod
+    def add_options(
+        cls, run: Callable[..., None], own: Iterable[inspect.Parameter]
+    ) -> Callable[..., None]:
+        """A command with the parameters `own` and these options, which `run` gets first, as one."""
+        shared = inspect.signature(cls).parameters
+
+        @wraps(run)
+        def command(**arguments: Any) -> None:
+            run(cls(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+        parameters = [*(each for each in own if each.name not in shared), *shared.values()]
+        # Typer reads a command's options from its signature and its annotations.
+        vars(command)["__signature__"] = inspect.Signature(
+            [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+        )
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+
+def with_recording(run: Callable[..., None]) -> Callable[..., None]:
+    """Make a command of a function whose first parameter is the `Recording`."""
+    _, *own = inspect.signature(run).parameters.values()
+    return Recording.add_options(run, own)
 
 
 def period_list(written: list[str] | None) -> list[int]:

@@ -2,27 +2,19 @@
 
 import json
 import os
-import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+
+from workflow.escaping import visible as visible
+from workflow.warnings import take_warnings
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
     from rich.text import Text
 
-# Control characters but for the line break and tab, and the marks that reorder text.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _WIDTH_WHEN_PIPED = 132
-
-
-def visible(text: str) -> str:
-    r"""
-    >>> print(visible("\x1b[2Jgone"))
-    \x1b[2Jgone
-    """
-    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def styled(text: object, style: str = "") -> "Text":
@@ -52,6 +44,16 @@ def show(renderable: "RenderableType") -> None:
 
 def warn(text: str) -> None:
     print(visible(text), file=sys.stderr)
+
+
+def with_warnings(document: Mapping[str, object]) -> dict[str, object]:
+    """The document with the warnings given so far, which then stay off standard error."""
+    return {**document, "warnings": [each._asdict() for each in take_warnings()]}
+
+
+def print_warnings() -> None:
+    for each in take_warnings():
+        warn(f"warning: {each.text}")
 
 
 def print_json(document: object) -> None:

@@ -6,23 +6,24 @@ from typing import Annotated
 import typer
 
 from workflow.clock import SystemClock
-from workflow.console.live import record, report, run_live
-from workflow.console.options import DEFAULT_DB, Db, Json, Out, RulebookName
+from workflow.console.kit import NewEvent, records_event
+from workflow.console.live import report, run_live
+from workflow.console.options import Recording, RulebookName, with_recording
+from workflow.console.practice import open_engine
 from workflow.console.stores import find_subject, open_to_read
-from workflow.engine import Engine, take_in
+from workflow.engine import take_in
 from workflow.errors import BadInput
 from workflow.replay import read_submissions
 from workflow.rulebook import RULEBOOKS, ParameterChange
 from workflow.wording import listed
 
 
+@with_recording
 def run(
+    recording: Recording,
     case: Annotated[Path | None, typer.Argument(help="The day's input information.")] = None,
     day: Annotated[str | None, typer.Option(help="The case's trading day, as 2006-07-10.")] = None,
     rulebook: RulebookName = None,
-    db: Db = DEFAULT_DB,
-    out: Out = None,
-    as_json: Json = False,
 ) -> None:
     """The daily run: take a case if one is given, do all that is due, and show what is owed next.
 
@@ -37,21 +38,21 @@ def run(
         if len(takers) != 1:
             names = listed(takers, "or") or "a rulebook that takes a case"
             raise BadInput(f"choose {names} with --rulebook")
-        ((name, event),) = takers.items()
-        submissions.append(take_in(name, day, event, {"case": case}))
-    run_live(submissions, db, out, as_json)
+        ((rulebook, event),) = takers.items()
+        submissions.append(take_in(rulebook, day, event, {"case": case}))
+    run_live(submissions, recording, rulebook)
 
 
+@with_recording
 def submit(
+    recording: Recording,
     file: Annotated[Path, typer.Argument(help="YAML with rulebook, subject and events.")],
-    db: Db = DEFAULT_DB,
-    out: Out = None,
-    as_json: Json = False,
 ) -> None:
     """Record a file's events as received now. If one is refused, none is stored."""
-    run_live(read_submissions(file), db, out, as_json)
+    run_live(read_submissions(file), recording)
 
 
+@records_event
 def change(
     rulebook: str,
     parameter: Annotated[str, typer.Argument(help="A name from `priceclock rules RULEBOOK`.")],
@@ -61,10 +62,7 @@ def change(
         str | None, typer.Option("--from", help="The first day on which it holds.")
     ] = None,
     consultation: Annotated[str | None, typer.Option(help="The consultation before it.")] = None,
-    db: Db = DEFAULT_DB,
-    out: Out = None,
-    as_json: Json = False,
-) -> None:
+) -> NewEvent:
     """Record a regulator's change to a parameter, such as a new ratio or a non-business day."""
     book = RULEBOOKS[rulebook]
     fields = {"parameter": parameter, "source": source, "consultation": consultation}
@@ -75,20 +73,20 @@ def change(
         raise BadInput(f"give the first day of the new {parameter} with --from")
     else:
         given = {"value": value, "since": since}
-    record(rulebook, None, ParameterChange.name, fields | given, db=db, out=out, as_json=as_json)
+    return NewEvent(rulebook, None, ParameterChange, fields | given)
 
 
+@with_recording
 def withdraw(
+    recording: Recording,
     subject: str,
     reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
     rulebook: RulebookName = None,
-    db: Db = DEFAULT_DB,
-    out: Out = None,
-    as_json: Json = False,
 ) -> None:
     """Set aside an event that waits on a failing plug-in. It stays in the trail, without effect."""
-    with open_to_read(db, must_exist=True) as store:
-        engine = Engine(store, SystemClock())
-        outcome = engine.withdraw(*find_subject(store, subject, rulebook), reason)
+    with open_to_read(recording.db, must_exist=True) as store:
+        key = find_subject(store, subject, rulebook)
+    with open_engine(recording, key[0]) as engine:
+        outcome = engine.withdraw(*key, reason)
         outcome.add(engine.run_due())
-        report(engine, outcome, out, as_json)
+        report(engine, outcome, recording)

@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from workflow.audit.compliance import STATUSES, ComplianceReport
-from workflow.console.output import visible
 from workflow.errors import BadInput
+from workflow.escaping import visible
 from workflow.rulebook import PublishedNotice
 from workflow.rulebook.installed import zone_of
 from workflow.tables import safe_cell
