@@ -7,8 +7,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
 from workflow import wording
-from workflow.console.output import visible
 from workflow.errors import StoreUnavailable
+from workflow.escaping import visible
 from workflow.rulebook.installed import installed, zone_of
 from workflow.web import formats
 from workflow.web.charts.strips import Strip, colour_of
