@@ -2,11 +2,16 @@
 
 from workflow.rulebook.base import RULEBOOKS, SHARED_SUBJECT, Rulebook
 from workflow.rulebook.events import Amount, Day, Event, Intake, ParameterChange, Periods
-from workflow.rulebook.machine import Machine, Transition
+from workflow.rulebook.handlers import Handlers
+from workflow.rulebook.ledger import Ledger, Owed
+from workflow.rulebook.machine import Machine
 from workflow.rulebook.notices import Notice, PublishedNotice
 from workflow.rulebook.parameters import Dated, Parameter, PluginName
+from workflow.rulebook.rows import Deadline, Move, Owes, Publishes, Transition
 from workflow.rulebook.standing import CutOff, Duty, Standing
 from workflow.rulebook.step import NothingNew, Step
+from workflow.rulebook.table_rulebook import TableRulebook
+from workflow.rulebook.timeline import Timeline
 
 __all__ = [
     "RULEBOOKS",
@@ -15,19 +20,28 @@ __all__ = [
     "CutOff",
     "Dated",
     "Day",
+    "Deadline",
     "Duty",
     "Event",
+    "Handlers",
     "Intake",
+    "Ledger",
     "Machine",
+    "Move",
     "NothingNew",
     "Notice",
+    "Owed",
+    "Owes",
     "Parameter",
     "ParameterChange",
     "Periods",
     "PluginName",
     "PublishedNotice",
+    "Publishes",
     "Rulebook",
     "Standing",
     "Step",
+    "TableRulebook",
+    "Timeline",
     "Transition",
 ]

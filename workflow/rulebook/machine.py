@@ -1,42 +1,63 @@
 """A rulebook's transitions as one table, run by the `transitions` library."""
 
-import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
-from typing import Any
+from typing import Protocol
 
 import transitions
 
 from workflow.errors import NotAllowed
+from workflow.rulebook.rows import Deadline, Owes, Publishes, Transition
+from workflow.rulebook.table_checks import table_faults
 from workflow.wording import listed, words
 
 
-@dataclass(frozen=True)
-class Transition:
-    """One row. Of the rows for a state and a trigger, the first whose guard holds is taken."""
+class Effects(Protocol):
+    """What carries out a row for one subject."""
 
-    source: str | tuple[str, ...]
-    trigger: str
-    dest: str | None
-    """None leaves the state as it is."""
-    rule: str
-    when: Callable[[Any], bool] | None = None
-    """Given the facts passed to `Machine.fire`. Its name labels the diagram."""
+    def do(self, row: Transition) -> None: ...
+    def meet(self, row: Transition, duty: Owes) -> None: ...
+    def open(self, row: Transition, duty: Owes) -> None: ...
+    def publish(self, row: Transition, notice: Publishes) -> None: ...
 
-    @property
-    def sources(self) -> tuple[str, ...]:
-        return (self.source,) if isinstance(self.source, str) else self.source
 
-    @property
-    def condition(self) -> str:
-        return words(self.when.__name__) if self.when else ""
+@dataclass
+class _Model:
+    """What `transitions` moves. It is never attached, since attaching thousands takes seconds."""
+
+    state: str
+    facts: object = None
+    on: date | None = None
+    row: Transition | None = None
+    effects: Effects | None = None
+
+
+def _fits(row: Transition, event: transitions.EventData) -> bool:
+    model = _model_of(event)
+    if model.row is None and row.is_in_force(model.on) and (not row.when or row.when(model.facts)):
+        model.row = row
+    return model.row is row
+
+
+def _take_effect(effect: str, arguments: tuple[object, ...], event: transitions.EventData) -> None:
+    if effects := _model_of(event).effects:
+        getattr(effects, effect)(*arguments)
+
+
+def _model_of(event: transitions.EventData) -> _Model:
+    assert isinstance(event.model, _Model)
+    return event.model
 
 
 class Machine:
-    """`states` gives each state's meaning, the initial one first.
+    """A checked table. `states` gives each state's meaning, the initial one first.
 
-    `cut_offs` names the triggers that no party fires; every other trigger is an event.
+    A `final` state ends the subject with a notice, and a `lapsed` one ends it with nothing to
+    publish. `follow_ups` are triggers that the rulebook itself fires, each with its words.
+    `opens` are the duties that a subject starts with. `cut_offs` names further triggers that
+    no party fires, for a rulebook that works out their times itself.
     """
 
     def __init__(
@@ -44,34 +65,57 @@ class Machine:
         states: Mapping[str, str],
         table: Sequence[Transition],
         cut_offs: Sequence[str] = (),
+        *,
+        deadlines: Sequence[Deadline] = (),
+        final: Sequence[str] = (),
+        lapsed: Sequence[str] = (),
+        follow_ups: Mapping[str, str] | None = None,
+        opens: Sequence[Owes] = (),
     ) -> None:
         self.states = states
         self.table = table
-        self.cut_offs = cut_offs
         self.initial = next(iter(states))
-        # One model is reused for every period: attaching thousands of them takes seconds.
-        self._lock = threading.Lock()
-        self._taken: Transition | None = None
-        self._model = transitions.Machine(
-            states=list(states), initial=self.initial, auto_transitions=False
+        self.deadlines = {deadline.name: deadline for deadline in deadlines}
+        self.cut_offs = [*cut_offs, *(each.name for each in deadlines if each.decides)]
+        self.final = final
+        self.ends = (*final, *lapsed)
+        self.follow_ups = follow_ups or {}
+        self.opens = opens
+        if faults := list(table_faults(states, table, deadlines, final, lapsed, opens)):
+            raise ValueError(f"the table is faulty: {'; '.join(faults)}")
+        self._machine = transitions.Machine(
+            model=None,
+            states=list(states),
+            initial=self.initial,
+            auto_transitions=False,
+            send_event=True,
         )
         for row in table:
-            if strangers := {*row.sources, row.dest or self.initial} - states.keys():
-                raise ValueError(f"rule {row.rule} names unknown states: {sorted(strangers)}")
-            self._model.add_transition(
+            effects = [
+                ("do", (row,)),
+                *(("meet", (row, duty)) for duty in row.meets),
+                *(("open", (row, duty)) for duty in row.opens),
+                *(("publish", (row, notice)) for notice in row.publishes),
+            ]
+            self._machine.add_transition(
                 row.trigger,
                 list(row.sources),
                 row.dest,
-                conditions=row.when,
-                after=partial(self._note_taken, row),
+                conditions=partial(_fits, row),
+                after=[partial(_take_effect, *effect) for effect in effects],
             )
 
-    def _note_taken(self, row: Transition, _facts: object) -> None:
-        self._taken = row
+    def rows(self, state: str, trigger: str, on: date | None = None) -> list[Transition]:
+        """The rows in force for a state and a trigger, whatever their conditions."""
+        return [
+            row
+            for row in self.table
+            if row.trigger == trigger and state in row.sources and row.is_in_force(on)
+        ]
 
     def allowed_events(self, state: str) -> list[str]:
-        triggers = (row.trigger for row in self.table if state in row.sources)
-        return [trigger for trigger in dict.fromkeys(triggers) if trigger not in self.cut_offs]
+        triggers = dict.fromkeys(row.trigger for row in self.table if state in row.sources)
+        return [each for each in triggers if each not in (*self.cut_offs, *self.follow_ups)]
 
     def refusal(self, state: str, trigger: str, reason: str | None = None) -> NotAllowed:
         others = [event for event in self.allowed_events(state) if event != trigger]
@@ -80,18 +124,33 @@ class Machine:
             f"Allowed now: {listed(others) or 'nothing'}"
         )
 
-    def fire(self, state: str, trigger: str, facts: object = None) -> tuple[str, str]:
-        """The new state, and the rule that leads to it. Raises `NotAllowed` if no row fits."""
-        with self._lock:
-            self._taken = None
-            self._model.set_state(state)
-            event = self._model.events.get(trigger)
-            if event is not None and state in event.transitions:
-                event.trigger(self._model, facts)
-            taken: Transition | None = self._taken
-            if taken is None:
-                raise self.refusal(state, trigger)
-            return self._model.state, taken.rule
+    def choose(
+        self, state: str, trigger: str, facts: object = None, on: date | None = None
+    ) -> Transition | None:
+        """The first row that fits. Nothing is carried out."""
+        model = _Model(state, facts, on)
+        event = self._machine.events.get(trigger)
+        if event is not None and state in event.transitions:
+            event.trigger(model)
+        return model.row
+
+    def carry_out(self, row: Transition, effects: Effects) -> None:
+        """Have `transitions` run the effects of a row that `choose` gave."""
+        self._machine.events[row.trigger].trigger(_Model(row.sources[0], row=row, effects=effects))
+
+    def fire(
+        self, state: str, trigger: str, facts: object = None, on: date | None = None
+    ) -> tuple[str, str]:
+        """The new state, and the rule that leads to it. Raises `NotAllowed` if no row fits.
+
+        It is for a rulebook that publishes by itself, so it takes no row that has effects.
+        """
+        row = self.choose(state, trigger, facts, on)
+        if row is None:
+            raise self.refusal(state, trigger)
+        if row.does or row.meets or row.opens or row.publishes:
+            raise TypeError(f"rule {row.rule} has effects, so take it with Timeline.move")
+        return row.dest or state, row.rule
 
     def diagram(self) -> str:
         """Mermaid text of the rows that change the state."""
@@ -103,9 +162,14 @@ class Machine:
             auto_transitions=False,
             graph_engine="mermaid",
         )
-        for row in self.table:
-            if moves := [source for source in row.sources if row.dest not in (None, source)]:
-                graph.add_transition(f"{words(row.trigger)} ({row.rule})", [*moves], row.dest)
+        edges = dict.fromkeys(
+            (f"{words(row.trigger)} ({row.rule})", source, row.dest)
+            for row in self.table
+            for source in row.sources
+            if row.dest not in (None, source)
+        )
+        for edge in edges:
+            graph.add_transition(*edge)
         drawn: str = graph.get_graph().draw(None)
-        edges = [line.strip() for line in drawn.splitlines() if "-->" in line]
-        return "\n  ".join(["stateDiagram-v2", *edges])
+        lines = [line.strip() for line in drawn.splitlines() if "-->" in line]
+        return "\n  ".join(["stateDiagram-v2", *lines])

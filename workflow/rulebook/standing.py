@@ -1,5 +1,6 @@
 """Where a subject stands: its states, its next cut-offs, and who owes what."""
 
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Literal
 
@@ -34,6 +35,8 @@ class Duty(BaseModel):
     assumed: bool = False
     """The time is a target, not law, and missing it is never reported as a breach."""
     notes: list[str] = []
+    key: str = ""
+    """Tells it from the subject's other duties, from one decision to the next."""
 
     @property
     def is_open(self) -> bool:
@@ -46,6 +49,62 @@ class Duty(BaseModel):
         if self.met_at:
             return "late" if self.due and self.met_at > self.due else "met"
         return "overdue" if now and self.due and now > self.due else "open"
+
+
+def _same_key(earlier: Duty, later: Duty, _at: datetime) -> bool:
+    return bool(earlier.key) and earlier.key == later.key
+
+
+def _same_words(earlier: Duty, later: Duty, _at: datetime) -> bool:
+    return _could_be_one(earlier, later) and earlier.what == later.what
+
+
+def _same_time(earlier: Duty, later: Duty, _at: datetime) -> bool:
+    return _could_be_one(earlier, later) and earlier.due == later.due
+
+
+def _same_words_and_time(earlier: Duty, later: Duty, at: datetime) -> bool:
+    return _same_words(earlier, later, at) and earlier.due == later.due
+
+
+def _recast_in_time(earlier: Duty, later: Duty, at: datetime) -> bool:
+    return _could_be_one(earlier, later) and earlier.status(at) == "open"
+
+
+def _could_be_one(earlier: Duty, later: Duty) -> bool:
+    are_alike = (earlier.party, earlier.rule) == (later.party, later.rule)
+    return are_alike and not (earlier.key and later.key)
+
+
+# A rulebook that gives no keys may reword a duty or move it, so the surest matches go first.
+_MATCHES: Sequence[Callable[[Duty, Duty, datetime], bool]] = (
+    _same_key,
+    _same_words_and_time,
+    _same_words,
+    _same_time,
+    _recast_in_time,
+)
+
+
+def keep_on_record(earlier: Sequence[Duty], listed: Sequence[Duty], at: datetime) -> list[Duty]:
+    """The duties that a rulebook lists, and after them any that it has stopped listing.
+
+    One that was dropped while open is `missed` if its time had passed, and else `released`.
+    """
+    dropped, unmatched = list(earlier), list(listed)
+    for matches in _MATCHES:
+        for duty in list(dropped):
+            if twin := next((each for each in unmatched if matches(duty, each, at)), None):
+                dropped.remove(duty)
+                unmatched.remove(twin)
+    closings = {"overdue": "missed", "open": "released"}
+    return [
+        *listed,
+        *(
+            duty.model_copy(update={"closed_as": closings.get(duty.status(at), duty.closed_as)})
+            for duty in dropped
+        ),
+    ]
 
 
 class Standing(BaseModel):

@@ -1,25 +1,34 @@
-"""`priceclock rules`: the rulebooks, their parameters and their transitions."""
+"""`priceclock rules`: the rulebooks, their parameters and their timetables."""
 
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
 import typer
 
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, print_table, say
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, ParameterChange, Rulebook
+from workflow.rulebook.timetable import provisions
 from workflow.store import Store
 from workflow.store.database import Database
 from workflow.store.position import Received
 from workflow.wording import words
 
+Table = tuple[Sequence[str], Sequence[Sequence[str]]]
+"""Headings and rows."""
+
 
 def rules(
     rulebook: Annotated[str | None, typer.Argument(help="Leave it out to list them all.")] = None,
     diagram: Annotated[bool, typer.Option("--diagram", help="Print only Mermaid text.")] = False,
+    markdown: Annotated[
+        Literal["timetable", "states", "parameters"] | None,
+        typer.Option(help="Print only this table, as Markdown."),
+    ] = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Show the rulebooks, their parameters with sources, and their transitions.
+    """Show the rulebooks, their parameters with sources, and their timetables.
 
     Changes that the store has on record are shown with the built-in values.
     """
@@ -27,17 +36,21 @@ def rules(
     if diagram:
         print("\n\n".join(book.machine.diagram() for book in books))
         return
+    if markdown:
+        print("\n\n".join(_markdown(_described(book, []), markdown) for book in books))
+        return
     described = [_described(book, _changes(book, db)) for book in books]
     if as_json:
         print_json({"rulebooks": described})
         return
     for each in described:
         say(f"{each['name']}: {each['title']}. Times are in {each['zone']}.\n", "bold")
-        _print_parameters(each["parameters"])
+        if each["parameters"]:
+            print_table(*_plain(_table(each, "parameters")), unbroken=["From"])
     if rulebook:
-        _print_machine(books[0])
+        _print_timetable(described[0])
     else:
-        say("For a rulebook's states, transitions and diagram: priceclock rules NAME")
+        say("For a rulebook's states, timetable and diagram: priceclock rules NAME")
 
 
 def _changes(book: Rulebook[Any], db: str) -> list[ParameterChange]:
@@ -57,6 +70,7 @@ def _described(book: Rulebook[Any], changes: list[ParameterChange]) -> dict[str,
     return {
         "name": book.name,
         "title": book.title,
+        "version": book.version,
         "zone": book.zone.key,
         "events": [kind.name for kind in book.events],
         "parameters": [
@@ -68,23 +82,23 @@ def _described(book: Rulebook[Any], changes: list[ParameterChange]) -> dict[str,
             for parameter in book.parameters
         ],
         "states": book.machine.states,
+        "timetable": [each._asdict() for each in provisions(book.machine)],
         "diagram": book.machine.diagram(),
     }
 
 
-def _print_parameters(parameters: list[dict[str, Any]]) -> None:
-    rows = []
+def _parameter_rows(parameters: list[dict[str, Any]]) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
     for parameter in parameters:
-        name = f"{parameter['name']}: {parameter['description']}"
+        name = f"`{parameter['name']}`: {parameter['description']}"
         for dated in parameter["values"] or [None]:
             if dated is None:
                 rows.append((name, "", "not set", ""))
             else:
                 source = ("assumed: " if dated["assumed"] else "") + dated["source"]
-                rows.append((name, dated["since"], _shown(dated["value"]), source))
+                rows.append((name, str(dated["since"]), _shown(dated["value"]), source))
             name = ""
-    if rows:
-        print_table(["Parameter", "From", "Value", "Source"], rows, unbroken=["From"])
+    return rows
 
 
 def _shown(value: object) -> str:
@@ -95,19 +109,29 @@ def _shown(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _print_machine(book: Rulebook[Any]) -> None:
-    machine = book.machine
-    print_table(["State", "Meaning"], machine.states.items())
-    rows = [
-        (
-            "any" if len(row.sources) == len(machine.states) else ", ".join(row.sources),
-            row.trigger,
-            row.condition,
-            row.dest or "(stays)",
-            row.rule,
-        )
-        for row in machine.table
-    ]
-    print_table(["From", "On", "If", "To", "Rule"], rows, "The first row that fits is taken")
+def _table(described: dict[str, Any], which: str) -> Table:
+    if which == "parameters":
+        return ["Parameter", "From", "Value", "Source"], _parameter_rows(described[which])
+    if which == "states":
+        return ["State", "Meaning"], [(f"`{name}`", it) for name, it in described[which].items()]
+    rows = [(each["rule"], each["when"], " ".join(each["then"])) for each in described[which]]
+    return ["Rule", "When", "Then"], rows
+
+
+def _plain(table: Table) -> Table:
+    headers, rows = table
+    return headers, [[cell.replace("`", "") for cell in row] for row in rows]
+
+
+def _markdown(described: dict[str, Any], which: str) -> str:
+    headers, rows = _table(described, which)
+    head, *body = (f"| {' | '.join(cells)} |" for cells in [headers, *rows])
+    return "\n".join([head, "|---" * len(headers) + "|", *body])
+
+
+def _print_timetable(described: dict[str, Any]) -> None:
+    print_table(*_plain(_table(described, "states")))
+    title = "The timetable. The first row that fits is taken"
+    print_table(*_plain(_table(described, "timetable")), title, unbroken=["Rule"])
     say("Diagram (Mermaid)", "bold")
-    say(machine.diagram())
+    say(described["diagram"])

@@ -1,0 +1,77 @@
+"""A table in words, so that a lawyer can hold it against the source."""
+
+from typing import NamedTuple
+
+from workflow.rulebook.machine import Machine
+from workflow.rulebook.rows import Owes, Publishes, Transition, in_words
+from workflow.wording import listed, words
+
+
+class Provision(NamedTuple):
+    """One row as sentences."""
+
+    rule: str
+    when: str
+    then: list[str]
+
+
+def provisions(machine: Machine) -> list[Provision]:
+    opening = [
+        Provision(duty.rule, "From the start.", [_owed(machine, duty)]) for duty in machine.opens
+    ]
+    return opening + [
+        Provision(row.rule, _when(machine, row), _then(machine, row)) for row in machine.table
+    ]
+
+
+def _sentence(*clauses: str) -> str:
+    text = ", ".join(filter(None, clauses))
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _when(machine: Machine, row: Transition) -> str:
+    if deadline := machine.deadlines.get(row.trigger):
+        trigger = f"at {deadline.words}"
+    elif row.trigger in machine.follow_ups:
+        trigger = f"when {machine.follow_ups[row.trigger]}"
+    else:
+        trigger = f"on `{row.trigger}`"
+    is_any = len(row.sources) == len(machine.states)
+    states = "any state" if is_any else listed((f"`{each}`" for each in row.sources), "or")
+    dates = [f"{word} {day}" for word, day in (("from", row.since), ("to", row.until)) if day]
+    return _sentence(
+        f"in {states}",
+        trigger,
+        row.condition and f"if {row.condition}",
+        f"for days {' '.join(dates)}" if dates else "",
+    )
+
+
+def _then(machine: Machine, row: Transition) -> list[str]:
+    met = dict.fromkeys(f"the {words(duty.party)}'s duty under {duty.rule}" for duty in row.meets)
+    effects = [
+        *([f"The state becomes `{row.dest}`."] if row.dest else []),
+        *([_sentence(in_words(row.does))] if row.does else []),
+        *(_published(machine, notice) for notice in row.publishes),
+        *([f"This meets {listed(met)}."] if met else []),
+        *(_owed(machine, duty) for duty in row.opens),
+    ]
+    return effects or ["It is recorded."]
+
+
+def _by(machine: Machine, deadline: str | None) -> str:
+    return f" by {machine.deadlines[deadline].words}" if deadline else ""
+
+
+def _published(machine: Machine, notice: Publishes) -> str:
+    rule = f" ({notice.rule})" if notice.rule else ""
+    condition = f"if {in_words(notice.when)}" if notice.when else ""
+    return _sentence(condition, f"publish `{notice.kind}`{_by(machine, notice.by)}{rule}")
+
+
+def _owed(machine: Machine, duty: Owes) -> str:
+    source = f"{duty.rule}, time assumed" if duty.assumed and duty.by else duty.rule
+    return _sentence(
+        duty.condition and f"if {duty.condition}",
+        f"the {words(duty.party)} owes {duty.what}{_by(machine, duty.by)} ({source})",
+    )
