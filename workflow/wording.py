@@ -7,6 +7,21 @@ from difflib import get_close_matches
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
+from workflow.escaping import visible
+
+__all__ = [
+    "counted",
+    "iso_time",
+    "listed",
+    "local_time",
+    "markdown_text",
+    "nearest",
+    "periods_phrase",
+    "unknown",
+    "visible",
+    "words",
+]
+
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
     """
@@ -88,4 +103,4 @@ def markdown_text(text: str) -> str:
     >>> print(markdown_text("<b>a|b</b> TKU_WKM"))
     \<b\>a\|b\</b\> TKU_WKM
     """
-    return re.sub(r"[\\`*\[\]<>|&#~]|\b_|_\b", r"\\\g<0>", " ".join(text.split()))
+    return re.sub(r"[\\`*\[\]<>|&#~]|\b_|_\b", r"\\\g<0>", visible(" ".join(text.split())))

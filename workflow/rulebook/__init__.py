@@ -3,10 +3,11 @@
 from workflow.rulebook.base import RULEBOOKS, SHARED_SUBJECT, Rulebook
 from workflow.rulebook.events import Amount, Day, Event, Intake, ParameterChange, Periods
 from workflow.rulebook.handlers import Handlers
+from workflow.rulebook.inputs import InputCell, InputFile, InputFolder, StoredInputs
 from workflow.rulebook.ledger import Ledger, Owed
 from workflow.rulebook.machine import Machine
 from workflow.rulebook.notices import Notice, PublishedNotice
-from workflow.rulebook.parameters import Dated, Parameter, PluginName
+from workflow.rulebook.parameters import Dated, Parameter, ParameterInForce, PluginName
 from workflow.rulebook.rows import Deadline, Move, Owes, Publishes, Transition
 from workflow.rulebook.standing import CutOff, Duty, Standing
 from workflow.rulebook.step import NothingNew, Step
@@ -24,6 +25,9 @@ __all__ = [
     "Duty",
     "Event",
     "Handlers",
+    "InputCell",
+    "InputFile",
+    "InputFolder",
     "Intake",
     "Ledger",
     "Machine",
@@ -34,6 +38,7 @@ __all__ = [
     "Owes",
     "Parameter",
     "ParameterChange",
+    "ParameterInForce",
     "Periods",
     "PluginName",
     "PublishedNotice",
@@ -41,6 +46,7 @@ __all__ = [
     "Rulebook",
     "Standing",
     "Step",
+    "StoredInputs",
     "TableRulebook",
     "Timeline",
     "Transition",
