@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pydantic import ValidationError
+from pydantic_core import ValidationError
 
 from workflow.errors import BadInput, NotAllowed
 

@@ -9,13 +9,14 @@ from workflow.errors import BadInput
 from workflow.tables.problems import did_you_mean, quoted
 from workflow.wording import listed
 
-_PERIOD = re.compile(r"(?:tp[ _]?)?([0-9]{1,4})(?:[.,]0+)?", re.IGNORECASE)
+_PERIOD = re.compile(r"(?:tp[ _]?)?([0-9]{1,5})(?:[.,]0+)?", re.IGNORECASE)
 _PLAIN_CODE = re.compile(r"[A-Z]*[0-9]+(?: [A-Z]+[0-9])?")
-_YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0"})
-_NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0"})
+YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0"})
+NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0"})
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(\.[0-9]+)?")
 _TOTALS = frozenset({"total", "totals", "subtotal", "grand total"})
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _EMOJI_JOINER = "\u200d"
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -46,7 +47,7 @@ def code(cell: str) -> str:
 
 
 def period(cell: str) -> int:
-    """A period's number, written as 16, 16.0 or TP16."""
+    """A period's number, written as 16, 16.0 or TP16. The caller checks that its day has it."""
     match = _PERIOD.fullmatch(cell)
     if not match or not int(match[1]):
         raise BadInput(f"{quoted(cell)} is not a period: write it as 16 or TP16, counting from 1")
@@ -55,9 +56,9 @@ def period(cell: str) -> int:
 
 def yes_no(cell: str) -> bool:
     word = cell.casefold()
-    if word not in _YES and word not in _NO:
+    if word not in YES and word not in NO:
         raise BadInput(f"{quoted(cell)} is neither yes nor no")
-    return word in _YES
+    return word in YES
 
 
 def choice(*options: str, **other_spellings: str) -> Callable[[str], str]:
@@ -101,6 +102,13 @@ def safe_cell(text: str) -> str:
     """
     runs = text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS)
     return f"'{text}" if runs and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def require_storable(written: str) -> None:
+    """Refuse what a database cannot hold as text: a NUL, or half of a surrogate pair."""
+    if found := _UNSTORABLE.search(written):
+        what = "a NUL character" if found[0] == "\0" else "a character that is not valid Unicode"
+        raise BadInput(f"{quoted(written[max(found.start() - 20, 0) :])} holds {what}: delete it")
 
 
 def trimmed(cell: str) -> str:

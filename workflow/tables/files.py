@@ -9,6 +9,7 @@ from pathlib import Path
 from workflow.errors import BadInput
 from workflow.tables import limits
 from workflow.tables.problems import bad_file, quoted
+from workflow.warnings import warn
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -20,6 +21,7 @@ _MARKS = (
 )
 # A sound UTF-8 letter, or a run of accents that only another code page's words would give.
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}")
+_STOPS_IN_A_NUMBER = re.compile(r"(?:[0-9][.eE]?|[,;\t|])-?\Z")
 
 
 def confined(folder: Path, relative: str) -> Path:
@@ -67,6 +69,22 @@ def decode(data: bytes, name: str) -> str:
         raise bad_file(name, "this is not a text file, or it is damaged: it holds zero bytes")
     # Files that were joined end to end have a mark in the middle; DOS tools end with Ctrl-Z.
     return decoded.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def open_line(source: str) -> str:
+    """The last line of several, if no line end follows it."""
+    start = max(source.rfind("\n"), source.rfind("\r")) + 1
+    return source[start:] if start else ""
+
+
+def warn_if_cut_short(file: str, line: str) -> None:
+    """A copy that broke off in `50`, or just before it, leaves a line that still reads well."""
+    if _STOPS_IN_A_NUMBER.search(end := line[-30:]):
+        warn(
+            "cut_short",
+            f"{file} stops at {quoted(end.strip(' '))} with no line end, so its last figure may "
+            "be cut short. If the file is whole, end its last line.",
+        )
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,7 +1,7 @@
 """Finding a table's header, and which of its cells is which column."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from workflow.tables import cells, limits
 from workflow.tables.cells import plain_name
 from workflow.tables.problems import BadTable, Problem, bad_file
-from workflow.tables.sheets import Grid, Sheet
+from workflow.tables.sheets import Grid, Sheet, Uncalculated
 from workflow.wording import listed, nearest, unknown
 
 _REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "unnamed0"})
@@ -25,6 +25,12 @@ class Column:
     """Other headings. Letter case, spaces and punctuation never matter."""
     required: bool = True
     """The table must have the column, and every row must fill it."""
+    is_read: bool = field(default=True, kw_only=True)
+
+    @classmethod
+    def unused(cls, *names: str) -> list["Column"]:
+        """Columns that a layout is known to have, and that cannot change the result."""
+        return [cls(name, required=False, is_read=False) for name in names]
 
     @cached_property
     def plain_names(self) -> list[str]:
@@ -39,6 +45,18 @@ class Header:
     headings: list[str]
     known: dict[int, Column]
     """By position."""
+
+    def rows_below(self) -> Iterator[list[str]]:
+        return islice(self.grid.rows(), self.index + 1, None)
+
+    @cached_property
+    def remarks(self) -> list[int]:
+        """The positions of the columns that hold people's notes."""
+        return [
+            at
+            for at, heading in enumerate(self.headings)
+            if plain_name(heading) in _REMARKS and at not in self.known
+        ]
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
@@ -83,10 +101,13 @@ def match_columns(
     row = header.index + sheet.first_row or None
     placed: dict[int, Column] = {}
     present = {column.name for column in header.known.values()}
+    columns = [column for column in columns if column.is_read]
     absent = {column.name: column for column in columns if column.name not in present}
     for at, heading in enumerate(map(cells.trimmed, header.headings)):
         column = header.known.get(at)
-        if column is None and heading and plain_name(heading) not in _REMARKS:
+        if isinstance(written := header.headings[at], Uncalculated):
+            raise bad_file(sheet.file, written.cause, row)
+        if column is None and heading and at not in header.remarks:
             meant = nearest(heading, absent, 0.6 if strict else _SURELY_MISSPELT)
             if meant or strict:
                 expected = [meant] if meant else [column.name for column in columns]
@@ -95,7 +116,7 @@ def match_columns(
             column = absent.pop(meant) if meant else None
         if any(column is other for other in placed.values()):
             problems.append(Problem(sheet.file, row, heading, "this column is given twice"))
-        elif column:
+        elif column and column.is_read:
             placed[at] = column
     if missing := [name for name, column in absent.items() if column.required]:
         cause = f"the header has no column {listed(missing, 'or')}"

@@ -3,19 +3,25 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import date
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from workflow.errors import BadInput
 from workflow.tables import limits
-from workflow.tables.cells import plain_name, trimmed
+from workflow.tables.cells import plain_name, require_storable, trimmed
+from workflow.tables.date_columns import DateColumns
+from workflow.tables.dates import COLUMN_ORDER, MAY_BE_EITHER_ORDER, Order
+from workflow.tables.files import warn_if_cut_short
 from workflow.tables.header import Column, Header, find_header, match_columns
+from workflow.tables.ignored_columns import warn_of_ignored_columns
 from workflow.tables.numbers import MAY_BE_AMBIGUOUS, Number, decimal_marks_shown
 from workflow.tables.problems import BadTable, Problem, bad_file, quoted
-from workflow.tables.sheets import Sheet, Stored
+from workflow.tables.sheets import Sheet, Stored, Uncalculated
 from workflow.tables.sources import sheets_in_file
+from workflow.warnings import warn
 
 _CUT_NUMBER = re.compile(r" *-?\$?[0-9]+,[0-9]+(\.[0-9]+)? *")
 
@@ -43,10 +49,13 @@ class TableRow:
         return BadTable([Problem(self.file, self.number, column, cause)])
 
 
-def read_table(path: Path, columns: Sequence[Column], *, strict: bool = False) -> list[TableRow]:
+def read_table(
+    path: Path, columns: Sequence[Column], *, strict: bool = False, expected_day: date | None = None
+) -> list[TableRow]:
     """The rows of a text file, or of the one sheet of a workbook or zip that has the columns.
 
-    Other columns are passed over, unless they look misspelt or `strict` is set.
+    Other columns are passed over, unless they look misspelt or `strict` is set. Dates that
+    could be in either order give no warning if, read day first, they name `expected_day`.
     """
     sheets = sheets_in_file(path)
     if len(sheets) != 1:
@@ -57,7 +66,7 @@ def read_table(path: Path, columns: Sequence[Column], *, strict: bool = False) -
     if len(sheets) > 1:
         found = "; ".join(sheet.file for sheet in sheets)
         raise bad_file(path.name, f"one table is needed, and it holds several: {found}")
-    return list(read_sheet(sheets[0], columns, strict=strict))
+    return list(read_sheet(sheets[0], columns, strict=strict, expected_day=expected_day))
 
 
 def has_header(sheet: Sheet, columns: Sequence[Column], *, and_no_other: bool = False) -> bool:
@@ -70,7 +79,12 @@ def has_header(sheet: Sheet, columns: Sequence[Column], *, and_no_other: bool = 
 
 
 def read_sheet(
-    sheet: Sheet, columns: Sequence[Column], *, strict: bool = False, only_if: Column | None = None
+    sheet: Sheet,
+    columns: Sequence[Column],
+    *,
+    strict: bool = False,
+    only_if: Column | None = None,
+    expected_day: date | None = None,
 ) -> Iterator[TableRow]:
     """The sound rows, one at a time. If there were problems, BadTable is raised at the end.
 
@@ -78,7 +92,9 @@ def read_sheet(
     """
     problems: list[Problem] = []
     try:
-        rows = scan_sheet(sheet, columns, problems, strict=strict, only_if=only_if)
+        rows = scan_sheet(
+            sheet, columns, problems, strict=strict, only_if=only_if, expected_day=expected_day
+        )
         yield from (row for row in rows if not row.refused)
     except BadTable as error:
         problems += error.problems
@@ -93,12 +109,23 @@ def scan_sheet(
     *,
     strict: bool = False,
     only_if: Column | None = None,
+    expected_day: date | None = None,
 ) -> Iterator[TableRow]:
     """Every row, with what is wrong added to `problems`. Raises if the rest cannot be read."""
     header = find_header(sheet, columns)
     if header is None:
         raise bad_file(sheet.file, "it is empty, without even a header")
-    parser = _RowParser(header, match_columns(sheet, header, columns, strict, problems))
+    placed = match_columns(sheet, header, columns, strict, problems)
+    parser = _RowParser(header, placed, DateColumns(sheet, header, expected_day))
+    if not strict:
+        warn_of_ignored_columns(sheet, header, placed)
+    warn_if_cut_short(sheet.file, header.grid.open_line)
+    if address := header.grid.unchecked_formula:
+        warn(
+            "unchecked_formula",
+            f"{sheet.file} is marked as needing to be calculated again, so the saved results of "
+            f"its formulas, as in cell {address}, may be out of date. They were used as they are.",
+        )
     most = len(problems) + limits.PROBLEMS_IN_A_TABLE
     rows = enumerate(header.grid.rows(), sheet.first_row)
     for number, row in islice(rows, header.index):
@@ -122,12 +149,20 @@ def scan_sheet(
 class _ParsedCells(dict[str, Any]):
     """One column's values by their text. Most cells repeat, and are parsed only once."""
 
-    def __init__(self, column: Column, decimal_mark: Callable[[str], str | None]) -> None:
+    def __init__(
+        self,
+        column: Column,
+        decimal_mark: Callable[[str], str | None],
+        date_order: Callable[[], Order | None],
+    ) -> None:
         self._column = column
+        self._date_order = date_order
         self._decimal_mark = decimal_mark
 
     def __missing__(self, written: str) -> Any:
         cell, parser = trimmed(written), self._column.parser
+        if isinstance(written, Uncalculated):
+            raise BadInput(written.cause)
         if not cell:
             if self._column.required:
                 raise BadInput("the cell is empty")
@@ -137,17 +172,25 @@ class _ParsedCells(dict[str, Any]):
         elif isinstance(parser, Number):
             value = parser(cell, self._decimal_mark(written))
         else:
-            value = parser(cell)
+            require_storable(cell)
+            value = self._dated(cell) if MAY_BE_EITHER_ORDER.search(cell) else parser(cell)
         self[written] = value
         return value
 
+    def _dated(self, cell: str) -> Any:
+        token = COLUMN_ORDER.set(self._date_order)
+        try:
+            return self._column.parser(cell)
+        finally:
+            COLUMN_ORDER.reset(token)
+
 
 class _RowParser:
-    def __init__(self, header: Header, placed: dict[int, Column]) -> None:
+    def __init__(self, header: Header, placed: dict[int, Column], dates: DateColumns) -> None:
         self._header = header
         self._numeric = [at for at, column in placed.items() if isinstance(column.parser, Number)]
         self._columns = [
-            (column.name, at, _ParsedCells(column, self._decimal_mark))
+            (column.name, at, _ParsedCells(column, self._decimal_mark, partial(dates.order, at)))
             for at, column in placed.items()
         ]
         self._names = [plain_name(heading) for heading in header.headings]
@@ -230,11 +273,10 @@ class _RowParser:
     @cached_property
     def _shortest_full_row(self) -> int:
         """Some programs end every row with a delimiter, though not the header."""
-        lengths = [len(row) for row in self._data_rows() if len(row) >= self._width and any(row)]
+        lengths = [
+            len(row) for row in self._header.rows_below() if len(row) >= self._width and any(row)
+        ]
         return min(lengths, default=0)
-
-    def _data_rows(self) -> Iterator[list[str]]:
-        return islice(self._header.grid.rows(), self._header.index + 1, None)
 
     def _decimal_mark(self, cell: str) -> str | None:
         grid = self._header.grid
@@ -250,5 +292,7 @@ class _RowParser:
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        cells = {row[at] for row in self._data_rows() for at in self._numeric if at < len(row)}
+        cells = {
+            row[at] for row in self._header.rows_below() for at in self._numeric if at < len(row)
+        }
         return decimal_marks_shown(trimmed(cell) for cell in cells if not isinstance(cell, Stored))

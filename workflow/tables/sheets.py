@@ -11,7 +11,7 @@ from typing import Any
 
 from workflow.tables import limits
 from workflow.tables.cells import plain_name
-from workflow.tables.files import decode
+from workflow.tables.files import decode, open_line
 from workflow.tables.problems import bad_file
 
 _OTHER_DELIMITERS = ";\t|"
@@ -21,6 +21,17 @@ _END = "\0"
 
 class Stored(str):
     """A number that its file held as a number, so that its point is never in doubt."""
+
+
+class Uncalculated(str):
+    """A formula with no result, written as `=` and its cell's address. Reading it is an error."""
+
+    @property
+    def cause(self) -> str:
+        return (
+            f"the formula in cell {self[1:]} was never calculated: open the workbook, "
+            "recalculate it (Ctrl+Alt+F9 in Excel) and save it again"
+        )
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,12 @@ class Grid:
     """No cell can hold a comma, so the decimal mark is a point."""
     commas_split: bool = False
     """A number with a comma in it, typed without quotes, becomes two cells."""
+    typed: bool = False
+    """The file holds dates and numbers as such, as a workbook does."""
+    open_line: str = ""
+    """The last line of a text file, if no line end follows it."""
+    unchecked_formula: str = ""
+    """The address of a formula whose saved result the workbook itself does not vouch for."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +89,7 @@ def text_grids(data: bytes, file: str) -> list[Grid]:
             likely_marks={",": ".,", ";": ""}.get(delimiter, "."),
             plain=delimiter == "," and '"' not in source,
             commas_split=delimiter == ",",
+            open_line=open_line(source),
         )
         for delimiter in delimiters
     ]

@@ -1,10 +1,13 @@
 """Reading a YAML file."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from workflow.tables import limits
-from workflow.tables.files import decode, read_bytes
+from workflow.tables.files import decode, open_line, read_bytes, warn_if_cut_short
+
+_ENDS_IN_A_COMMENT = re.compile(r"(?:^|\s)#")
 
 
 def read_yaml(path: Path) -> Any:
@@ -12,4 +15,9 @@ def read_yaml(path: Path) -> Any:
     # PyYAML is slow to import, and most commands that read tables never need it.
     from workflow.tables.yaml_text import parse_yaml
 
-    return parse_yaml(decode(read_bytes(path, path.name, limits.YAML_BYTES), path.name), path.name)
+    source = decode(read_bytes(path, path.name, limits.YAML_BYTES), path.name)
+    document = parse_yaml(source, path.name)
+    line = open_line("\n" + source)
+    if not _ENDS_IN_A_COMMENT.search(line):
+        warn_if_cut_short(path.name, line)
+    return document

@@ -7,6 +7,7 @@ import yaml
 
 from workflow.errors import BadInput
 from workflow.tables import limits
+from workflow.tables.cells import require_storable
 from workflow.tables.problems import quoted
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -90,6 +91,12 @@ class _Builder:
     def _content(self, event: Any, depth: int) -> Any:
         self._values += 1
         if type(event) is yaml.ScalarEvent:
+            # Only an escape between double quotes can give such a character.
+            if event.style == '"':
+                try:
+                    require_storable(event.value)
+                except BadInput as error:
+                    raise _refusal(event, str(error)) from None
             return None if event.implicit[0] and event.value in _NULLS else event.value
         self._reach(event, depth)
         if type(event) is yaml.MappingStartEvent:
