@@ -15,7 +15,7 @@ from pydantic_settings import (
     SettingsError,
 )
 
-from workflow.console.options import DEFAULT_DB
+from workflow.defaults import CLOCK_TOLERANCE_SECONDS, DEFAULT_DB, PLUGIN_LIMIT_SECONDS
 from workflow.delivery.settings import DeliverySettings, Folder
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
@@ -56,7 +56,8 @@ class Settings(BaseSettings):
     settle_seconds: float = Field(default=5, ge=0, le=120)
     poll_seconds: float = Field(default=1, ge=0.01, le=60)
     turn_seconds: float = Field(default=5, gt=0, le=120)
-    plugin_limit_seconds: float = Field(default=900, gt=0, le=_A_DAY)
+    plugin_limit_seconds: float = Field(default=PLUGIN_LIMIT_SECONDS, gt=0, le=_A_DAY)
+    clock_tolerance_seconds: float = Field(default=CLOCK_TOLERANCE_SECONDS, ge=1)
     port: int | None = Field(default=None, gt=0, lt=2**16)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     delivery: DeliverySettings = DeliverySettings()

@@ -34,6 +34,8 @@ _PROCESSES.set_forkserver_preload(
     ["pytest", served.__name__, "rules.nz_electricity.rulebook", "alembic.command", "psycopg"]
 )
 _BRISK = {"poll_seconds": 0.05, "settle_seconds": 0, "turn_seconds": 100, "log_level": "debug"}
+# Tests skip ahead by setting the clock, which the service would otherwise take for a fault.
+_BRISK["clock_tolerance_seconds"] = 1e10
 _BRISK_DELIVERY = {"lease_seconds": 1, "retry_seconds": 0.05, "longest_retry_seconds": 0.2}
 
 

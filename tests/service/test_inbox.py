@@ -21,7 +21,7 @@ from tests.service.site import (
     wait_for,
 )
 from workflow.service.arrivals import Arrivals
-from workflow.service.dispatcher import Hold
+from workflow.service.dispatcher import InboxWait
 from workflow.service.inbox import Inbox
 from workflow.service.open_files import shows_writers
 
@@ -204,7 +204,7 @@ def test_an_item_that_cannot_be_moved_is_reported_and_stops_no_other(
 def test_an_inbox_that_is_stuck_holds_cut_offs_back_only_so_long(monkeypatch):
     seconds = [0]
     monkeypatch.setattr(time, "monotonic", lambda: seconds[0])
-    hold, stuck_at, now = Hold(), nz("2006-07-11 09:59"), nz("2006-07-11 10:30")
+    hold, stuck_at, now = InboxWait(), nz("2006-07-11 09:59"), nz("2006-07-11 10:30")
     assert [hold.has_run_out(stuck_at, now) for seconds[0] in (0, 299, 301)] == [False, False, True]
     assert not hold.has_run_out(stuck_at + timedelta(seconds=1), now)
 

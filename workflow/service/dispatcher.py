@@ -9,28 +9,30 @@ from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from workflow.clock import Clock
 from workflow.engine import Engine, Outcome, Submission
 from workflow.errors import StoreUnavailable
 from workflow.service.alarm import Alarm
+from workflow.service.checks import Checks
 from workflow.service.health import Health, cause_of, traceback_of
 from workflow.service.inbox import Backlog, Inbox, Item
 from workflow.service.logs import log
 from workflow.service.opening import Routine
 from workflow.service.outcomes import log_outcome, set_aside_events
 from workflow.service.plugin_pool import Interrupted, PluginPool
+from workflow.service.steady_clock import SteadyClock
 from workflow.service.subjects import Subjects
 from workflow.settings import Settings
 from workflow.store import Store
 from workflow.store.tables import RECORDS
 
-LONGEST_HOLD_SECONDS = 300
+LONGEST_WAIT_SECONDS = 300
+_STUCK = "it is stuck, so cut-offs no longer wait for it"
 
 
-class Hold:
+class InboxWait:
     """Keeps cut-offs back until the inbox is clear up to them, but not if it is stuck."""
 
-    def __init__(self, longest_seconds: float = LONGEST_HOLD_SECONDS) -> None:
+    def __init__(self, longest_seconds: float = LONGEST_WAIT_SECONDS) -> None:
         self._longest_seconds = longest_seconds
         self._at: datetime | None = None
         self._since = 0.0
@@ -48,7 +50,7 @@ class Dispatcher:
     def __init__(
         self,
         store: Store,
-        clock: Clock,
+        clock: SteadyClock,
         settings: Settings,
         *,
         inbox: Inbox | None,
@@ -69,20 +71,25 @@ class Dispatcher:
         self._wake_delivery = wake_delivery
         self._subjects = Subjects(store, clock, plugins, health, wake_self)
         self._routines = [Routine(store, name, clock.now()) for name in settings.rulebooks_to_open]
-        self._hold = Hold()
+        self._wait = InboxWait()
+        self._checks = Checks(store, clock, settings, health)
 
     def do_next(self) -> bool:
         """One piece of work. False if there is none for now."""
+        if not self._checks.is_clock_steady():
+            self._wait.restart()
+            return False
+        self._checks.look_at_store()
         now = self._clock.now()
         backlog = self._inbox.backlog() if self._inbox else Backlog(now)
-        is_stuck = self._hold.has_run_out(backlog.clear_to, now)
-        self._note_hold(is_stuck)
+        is_stuck = self._wait.has_run_out(backlog.clear_to, now)
+        self._health.report("inbox backlog", _STUCK if is_stuck else None)
         until = now if is_stuck else min(now, backlog.clear_to)
         try:
             if self._decide_next(until, now):
                 return True
         except StoreUnavailable:
-            self._hold.restart()  # Nor could the inbox be cleared meanwhile.
+            self._wait.restart()  # Nor could the inbox be cleared meanwhile.
             raise
         # An opening is stamped now, so it comes after the items, which were received earlier.
         if (is_stuck or not backlog.waiting) and self._open_next(until):
@@ -97,12 +104,6 @@ class Dispatcher:
         self._subjects.wait_for_all(seconds)
         with suppress(StoreUnavailable):
             self._subjects.collect(self._report)
-
-    def _note_hold(self, is_stuck: bool) -> None:
-        if is_stuck:
-            self._health.fail("inbox backlog", "it is stuck, so cut-offs no longer wait for it")
-        else:
-            self._health.recover("inbox backlog")
 
     def _decide_next(self, until: datetime, now: datetime) -> bool:
         self._subjects.collect(self._report)

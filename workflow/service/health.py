@@ -52,6 +52,13 @@ class Health:
         if is_new:
             log(logging.ERROR, "fault", part=part, error=cause, **fields)
 
+    def report(self, part: str, cause: str | None) -> None:
+        """The result of a check: the part's fault, or None if it has none."""
+        if cause:
+            self.fail(part, cause)
+        else:
+            self.recover(part)
+
     def recover(self, part: str) -> None:
         with self._lock:
             had_fault = self._faults.pop(part, None) is not None

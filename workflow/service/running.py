@@ -21,26 +21,33 @@ from workflow.service.metrics import Metrics
 from workflow.service.monitor import monitoring
 from workflow.service.plugin_pool import PluginPool
 from workflow.service.rounds import Rounds
+from workflow.service.steady_clock import SteadyClock
 from workflow.settings import Settings
 from workflow.store import Store
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
+_CLOCK_IS_RIGHT = signal.SIGUSR1
 _STOP_SECONDS = 45
 
 
 def run_service(settings: Settings, clock: Clock) -> None:
     """Run until SIGTERM or SIGINT. Call it from the main thread."""
+    clock = SteadyClock(clock, settings.clock_tolerance_seconds)
     with json_logging(settings.log_level, clock, settings.secrets()), ExitStack() as closers:
-        signals = closers.enter_context(_stop_signals())
+        signals = closers.enter_context(_signals())
         service = _Service(settings, clock, closers)
         is_started = service.start()
-        while not _was_signalled(signals, settings.poll_seconds):
+        while (received := _next_signal(signals, settings.poll_seconds)) not in _STOP_SIGNALS:
+            if received == _CLOCK_IS_RIGHT and clock.jump():
+                clock.confirm()
+                log(logging.WARNING, "clock confirmed")
             is_started = is_started or service.start()
+        log(logging.INFO, "stopping", signal=signal.Signals(received).name)
         service.stop()
 
 
 class _Service:
-    def __init__(self, settings: Settings, clock: Clock, closers: ExitStack) -> None:
+    def __init__(self, settings: Settings, clock: SteadyClock, closers: ExitStack) -> None:
         self._settings = settings
         self._clock = clock
         self._closers = closers
@@ -122,20 +129,21 @@ class _Service:
 
 
 @contextmanager
-def _stop_signals() -> Iterator["queue.SimpleQueue[int]"]:
+def _signals() -> Iterator["queue.SimpleQueue[int]"]:
     # Unlike an Event, this queue is safe to use from a signal handler.
     signals: queue.SimpleQueue[int] = queue.SimpleQueue()
-    before = [signal.signal(each, lambda number, _: signals.put(number)) for each in _STOP_SIGNALS]
+    heeded = (*_STOP_SIGNALS, _CLOCK_IS_RIGHT)
+    before = [signal.signal(each, lambda number, _: signals.put(number)) for each in heeded]
     try:
         yield signals
     finally:
-        for each, handler in zip(_STOP_SIGNALS, before, strict=True):
+        for each, handler in zip(heeded, before, strict=True):
             signal.signal(each, handler)
 
 
-def _was_signalled(signals: "queue.SimpleQueue[int]", seconds: float) -> bool:
+def _next_signal(signals: "queue.SimpleQueue[int]", seconds: float) -> int:
+    """Its number, or 0 if none comes in that time."""
     try:
-        log(logging.INFO, "stopping", signal=signal.Signals(signals.get(timeout=seconds)).name)
+        return signals.get(timeout=seconds)
     except queue.Empty:
-        return False
-    return True
+        return 0
