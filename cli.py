@@ -4,29 +4,30 @@ import atexit
 import gc
 import sys
 from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from workflow.console import Command
-from workflow.console.app import run_command
-from workflow.plugins import Registry
+# Our packages are imported only once it is known that nothing hides them.
+if TYPE_CHECKING:
+    from workflow.console import Command
 
-_IN = "workflow.console.commands"
-
-ENGINE_COMMANDS = {
-    "demo": Command(f"{_IN}.replay:demo", "Run bundled trading days into a new store."),
-    "run": Command(f"{_IN}.daily:run", "The daily run: take a case, and do all that is due."),
-    "submit": Command(f"{_IN}.daily:submit", "Record a file's events as received now."),
-    "status": Command(f"{_IN}.status:status", "Show what is open, and who owes what by when."),
-    "explain": Command(f"{_IN}.explain:explain", "Tell what happened, and what happens next."),
-    "replay": Command(f"{_IN}.replay:replay", "Run scenarios on a frozen clock."),
-    "rules": Command(f"{_IN}.rules:rules", "Show rulebooks, parameters and diagrams."),
-    "change": Command(f"{_IN}.daily:change", "Record a regulator's change to a parameter."),
-    "withdraw": Command(f"{_IN}.daily:withdraw", "Set aside an event that cannot be decided."),
-    "audit": Command(f"{_IN}.audit:app", "Find, prove and recompute notices."),
-    "web": Command(f"{_IN}.web:web", "Serve the read-only web console."),
-    "serve": Command(f"{_IN}.service:serve", "Run unattended, and deliver every notice."),
-    "deadlines": Command(f"{_IN}.delivery:deadlines", "Export open deadlines as iCalendar."),
-    "deliveries": Command(f"{_IN}.delivery:deliveries", "Show each notice's delivery attempts."),
-    "backup": Command(f"{_IN}.backup:backup", "Copy the store while it is in use."),
+_ENGINE_COMMANDS = {
+    "demo": ("replay:demo", "Run bundled trading days into a new store."),
+    "run": ("daily:run", "The daily run: take a case, and do all that is due."),
+    "submit": ("daily:submit", "Record a file's events as received now."),
+    "status": ("status:status", "Show what is open, and who owes what by when."),
+    "explain": ("explain:explain", "Tell what happened, and what happens next."),
+    "replay": ("replay:replay", "Run scenarios on a frozen clock."),
+    "rules": ("rules:rules", "Show rulebooks, parameters and diagrams."),
+    "change": ("daily:change", "Record a regulator's change to a parameter."),
+    "withdraw": ("daily:withdraw", "Set aside an event that cannot be decided."),
+    "audit": ("audit:app", "Find, prove and recompute notices."),
+    "web": ("web:web", "Serve the read-only web console."),
+    "serve": ("service:serve", "Run unattended, and deliver every notice."),
+    "deadlines": ("delivery:deadlines", "Export open deadlines as iCalendar."),
+    "deliveries": ("delivery:deliveries", "Show each notice's delivery attempts."),
+    "backup": ("backup:backup", "Copy the store while it is in use."),
 }
 
 
@@ -35,10 +36,39 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Collecting the libraries' objects, as they load and at exit, is a quarter of a short run.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
-    commands = dict(ENGINE_COMMANDS)
+    if problem := _hidden_package():
+        print(f"error: {problem}", file=sys.stderr)
+        return 2
+    from workflow.console.app import run_command
+
+    return run_command(all_commands(), sys.argv[1:] if arguments is None else arguments)
+
+
+def all_commands() -> "dict[str, Command]":
+    from workflow.console import Command
+    from workflow.plugins import Registry
+
+    commands = {
+        name: Command(f"workflow.console.commands.{target}", summary)
+        for name, (target, summary) in _ENGINE_COMMANDS.items()
+    }
     for supplied in Registry[Mapping[str, Command]]("priceclock.commands", "set of commands"):
         commands |= {name: each for name, each in supplied.items() if name not in commands}
-    return run_command(commands, sys.argv[1:] if arguments is None else arguments)
+    return commands
+
+
+def _hidden_package() -> str | None:
+    """Says so if Python would import a user's own `workflow` or `rules` in place of ours."""
+    for name in ("workflow", "rules"):
+        ours = Path(__file__).with_name(name) / "__init__.py"
+        found = find_spec(name)
+        if found and found.origin and Path(found.origin).resolve() != ours.resolve():
+            theirs = found.origin.removesuffix("__init__.py")
+            return (
+                f"{theirs} hides Priceclock's own package {name!r}. "
+                "Rename it, or take its folder off Python's path (PYTHONPATH)"
+            )
+    return None
 
 
 if __name__ == "__main__":

@@ -6,14 +6,14 @@ from zoneinfo import ZoneInfo
 
 from rich.text import Text
 
-from workflow.console.output import print_table, say, show, styled
+from workflow.console.output import print_table, say, styled
+from workflow.console.periods import print_strip
+from workflow.rulebook import RULEBOOKS
 from workflow.rulebook.installed import zone_of
 from workflow.views import Moment, Owed, SubjectStatus, owed_next
-from workflow.wording import local_time, spans, words
+from workflow.wording import local_time, words
 
 _STYLES = {"event": "cyan", "cut_off": "yellow", "notice": "green", "failure": "bold red"}
-# A mark for each state too, so that the strip reads without colour.
-_MARKS = (("█", "green"), ("▒", "red"), ("░", "yellow"), ("▓", "magenta"), ("·", "cyan"))
 
 
 def print_timeline(moments: Sequence[Moment], title: str | None = None) -> None:
@@ -52,8 +52,7 @@ def _detail(moment: Moment) -> Text:
 
 def print_status(status: SubjectStatus, now: datetime) -> None:
     say(f"{status.subject} ({status.rulebook}): {status.standing.summary}", "bold")
-    if status.standing.periods:
-        _print_strip(status.standing.periods)
+    print_periods(status)
     if status.failure:
         say(f"FAILED: {status.failure}. The next run tries again.", "bold red")
     if status.waiting:
@@ -73,6 +72,12 @@ def print_status(status: SubjectStatus, now: datetime) -> None:
         say()
 
 
+def print_periods(status: SubjectStatus) -> None:
+    is_installed = status.rulebook in RULEBOOKS.names()
+    day = RULEBOOKS[status.rulebook].trading_day(status.subject) if is_installed else None
+    print_strip(status.standing.periods, day)
+
+
 def _when(owed: Owed, zone: ZoneInfo, now: datetime) -> Text:
     if owed.at is None:
         return styled("no set time")
@@ -88,15 +93,3 @@ def _what(owed: Owed, zone: ZoneInfo) -> str:
     if owed.type == "duty":
         return owed.what
     return f"cut-off: {owed.what}" + (f"; due by {local_time(owed.due, zone)}" if owed.due else "")
-
-
-def _print_strip(periods: dict[str, list[int]]) -> None:
-    by_size = sorted(periods, key=lambda state: -len(periods[state]))
-    marks = {state: _MARKS[place % len(_MARKS)] for place, state in enumerate(by_size)}
-    in_order = sorted((period, state) for state, own in periods.items() for period in own)
-    show(Text.assemble(*(marks[state] for _, state in in_order)))
-    legend = (
-        Text.assemble(marks[state], styled(f" {words(state)}: {spans(periods[state])}"))
-        for state in by_size
-    )
-    show(Text("   ").join(legend))

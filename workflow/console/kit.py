@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from functools import wraps
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
 
 from workflow.console.app import fail_check
-from workflow.console.options import DEFAULT_DB, Db, Json, Recording, period_list
+from workflow.console.options import DEFAULT_DB, Dates, Db, Json, Recording, period_list
 from workflow.console.output import print_json, print_table, progress, say, with_warnings
 
 if TYPE_CHECKING:
@@ -14,12 +16,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DEFAULT_DB",
+    "Dates",
     "Db",
     "Json",
     "NewEvent",
     "fail_check",
     "look_at",
     "period_list",
+    "present",
     "print_json",
     "print_table",
     "progress",
@@ -45,8 +49,8 @@ class NewEvent(NamedTuple):
 def records_event(command: Callable[..., NewEvent | None]) -> Callable[..., None]:
     """Make a command of a function that returns the event to record, or None to record nothing.
 
-    The command gains --db, --out, --json, --at, --dry-run and --yes. The function may declare
-    any of them too, under its name in `Recording`, and is then given its value.
+    The command gains --db, --out, --json, --at, --dry-run, --yes and --dates. The function may
+    declare any of them too, under its name in `Recording`, and is then given its value.
     """
     own = inspect.signature(command, eval_str=True).parameters
 
@@ -61,16 +65,24 @@ def records_event(command: Callable[..., NewEvent | None]) -> Callable[..., None
     return Recording.add_options(wraps(command)(run), own.values())
 
 
+def present(at: str | None, zone: ZoneInfo) -> datetime:
+    """The time that a command's own --at gives, or with none the present instant."""
+    from workflow.calendars import parse_instant
+    from workflow.clock import SystemClock
+
+    return SystemClock().now() if at is None else parse_instant(at, zone)
+
+
 def look_at(
     rulebook: str, subject: str | None, reader: "Callable[[Any, Step], T]", *, db: str
 ) -> T:
     """What `reader` makes of a subject's latest state, or of a new state. It stores nothing."""
+    from workflow import views
     from workflow.clock import SystemClock
     from workflow.console.stores import find_subject, open_to_read
     from workflow.engine.previews import look
     from workflow.rulebook import SHARED_SUBJECT
-    from workflow.views import present
 
     with open_to_read(db, must_exist=True) as store:
         key = find_subject(store, subject, rulebook) if subject else (rulebook, SHARED_SUBJECT)
-        return look(store, *key, present(store, SystemClock()), reader)
+        return look(store, *key, views.present(store, SystemClock()), reader)

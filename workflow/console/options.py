@@ -10,9 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
+from workflow.defaults import DEFAULT_DB as DEFAULT_DB
 from workflow.errors import BadInput
-
-DEFAULT_DB = "priceclock.db"
 
 Db = Annotated[
     str,
@@ -44,6 +43,27 @@ DryRun = Annotated[
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Go on after a warning without asking.")]
 
 
+def _read_dates_as(context: typer.Context, order: str | None) -> str | None:
+    if order is not None:
+        from workflow.tables import date_order
+
+        context.with_resource(date_order(order))
+    return order
+
+
+Dates = Annotated[
+    str | None,
+    typer.Option(
+        "--dates",
+        metavar="ORDER",
+        callback=_read_dates_as,
+        help="How to read a date such as 3/4/2021: day-first or month-first.  "
+        "[default: as its column shows, or else day-first]",
+    ),
+]
+"""Declaring it is enough: it holds for every file that the command reads."""
+
+
 @dataclass(frozen=True)
 class Recording:
     """The options of every command that records or decides."""
@@ -54,6 +74,7 @@ class Recording:
     at: At = None
     dry_run: DryRun = False
     yes: Yes = False
+    dates: Dates = None
 
     @classmethod
     def add_options(

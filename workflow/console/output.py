@@ -11,7 +11,7 @@ from workflow.escaping import visible as visible
 from workflow.warnings import take_warnings
 
 if TYPE_CHECKING:
-    from rich.console import Console, RenderableType
+    from rich.console import Console, JustifyMethod, RenderableType
     from rich.text import Text
 
 _WIDTH_WHEN_PIPED = 132
@@ -67,25 +67,34 @@ def print_table(
     right: Sequence[str] = (),
     unbroken: Sequence[str] = (),
 ) -> None:
-    """`right` names the columns of numbers, and `unbroken` others that must not wrap."""
+    """`right` names the columns of numbers, and `unbroken` others that must not wrap.
+
+    Columns that do not fit go on in another table, which repeats the first column.
+    """
     from rich import box
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        table.add_column(
-            styled(header),
-            justify="right" if header in right else "left",
-            overflow="fold",
-            no_wrap=header in unbroken,
-        )
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell, Text) else styled(cell) for cell in row))
+    from workflow.console.layout import fit, need_of
+
+    cells = [[cell if isinstance(cell, Text) else styled(cell) for cell in row] for row in rows]
+    for row in cells:
+        row += [Text()] * (len(headers) - len(row))
+    needs = [
+        need_of(visible(header), [row[at].plain for row in cells], is_unbroken=header in unbroken)
+        for at, header in enumerate(headers)
+    ]
     if title:
         say(title, "bold")
-    show(table)
-    say()
+    for widths in fit(needs, _console().width):
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for at, width in widths.items():
+            justify: JustifyMethod = "right" if headers[at] in right else "left"
+            table.add_column(styled(headers[at]), justify=justify, overflow="fold", width=width)
+        for row in cells:
+            table.add_row(*(row[at] for at in widths))
+        show(table)
+        say()
 
 
 @contextmanager

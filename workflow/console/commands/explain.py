@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from workflow.clock import SystemClock
+from workflow.console.drawing import print_periods
 from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
 from workflow.console.output import print_json, say
 from workflow.console.stores import find_subject, open_to_read
@@ -49,6 +50,7 @@ def explain(
         print_json({**status.to_json(now), "explanation": story})
         return
     say(f"{status.subject} ({status.rulebook}): {status.standing.summary}.", "bold")
+    print_periods(status)
     for heading, sentences in zip(("What happened", "Duties", "Next"), story.values(), strict=True):
         if sentences:
             say(f"\n{heading}", "bold")

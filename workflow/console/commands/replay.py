@@ -11,8 +11,8 @@ import typer
 from workflow.calendars import parse_instant
 from workflow.console.app import CHECK_FAILED
 from workflow.console.drawing import print_timeline
-from workflow.console.options import Json
-from workflow.console.output import print_json, progress, say, warn
+from workflow.console.options import Dates, Json
+from workflow.console.output import print_json, progress, say, warn, with_warnings
 from workflow.errors import BadInput
 from workflow.notice_files import write_files
 from workflow.replay import Replay, Scenario, read_scenario
@@ -33,6 +33,7 @@ def replay(
     until: Annotated[str | None, typer.Option(help="Stop the clock at this time.")] = None,
     out: Annotated[Path | None, typer.Option(help="Write the notices' files here.")] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Leave out the timelines.")] = False,
+    dates: Dates = None,
     as_json: Json = False,
 ) -> None:
     """Run scenarios on a frozen clock, and check what they expect.
@@ -53,25 +54,31 @@ def replay(
                 _print_result(result, quiet)
             has_passed &= not result.differences
     if as_json:
-        print_json(documents[0] if len(documents) == 1 else {"scenarios": documents})
+        print_json(with_warnings(documents[0] if len(documents) == 1 else {"scenarios": documents}))
     if not has_passed:
         raise typer.Exit(CHECK_FAILED)
 
 
 def demo(db: ReplayDb = None, as_json: Json = False) -> None:
-    """Run bundled trading days into a new store, and show their timelines."""
+    """Run each rulebook's demonstration days into a new store, and show their timelines."""
     names = ("demo.db" if number == 1 else f"demo-{number}.db" for number in count(1))
     location = db or next(name for name in names if not Path(name).exists())
-    bundled = next((book.demo for book in RULEBOOKS if book.demo), None)
-    if bundled is None:
+    scenarios = [read_scenario(book.demo) for book in RULEBOOKS if book.demo]
+    if not scenarios:
         raise BadInput("no installed rulebook has a demo")
+    scenarios.sort(key=lambda scenario: scenario.events[0].at)
     with Store(location) as store:
-        result = _play(read_scenario(bundled), store)
+        results = [_play(scenario, store) for scenario in scenarios]
+        differences = [each for result in results for each in result.differences]
         if as_json:
-            print_json({"db": str(store.database), **_document(result)})
+            first, *others = map(_document, results)
+            whole = {"differences": differences, "other_demos": others}
+            print_json({"db": str(store.database), **first, **whole})
         else:
-            _print_demo(result, shlex.quote(str(store.database)))
-        if result.differences:
+            for result in results:
+                _print_demo(result)
+            _suggest_commands(results, shlex.quote(str(store.database)))
+        if differences:
             raise typer.Exit(CHECK_FAILED)
 
 
@@ -105,23 +112,30 @@ def _print_result(result: Replay, quiet: bool) -> None:
         say(f"REPLAYED {scenario.path}: {notices}, not checked against an expectation")
 
 
-def _print_demo(result: Replay, db: str) -> None:
+def _print_demo(result: Replay) -> None:
     say(f"{result.scenario.title}\n", "bold")
     story = sorted(moments(result.records()), key=lambda moment: moment.subject)
     for subject, own in groupby(story, lambda moment: moment.subject):
         print_timeline(list(own), subject)
     for difference in result.differences:
         say(difference, "red")
-    last = story[-1]
-    midway = next(each for each in story if (each.subject, each.type) == (last.subject, "cut_off"))
-    then = f"{midway.at.astimezone(RULEBOOKS[last.rulebook].zone):%Y-%m-%dT%H:%M}"
+
+
+def _suggest_commands(results: list[Replay], db: str) -> None:
+    if any(result.differences for result in results):
+        say(f"FAILED: the demo did not go as it should. Its audit trail is in {db}.", "bold red")
+        return
+    story = moments(results[0].records())
+    commands = []
+    for notice in [each for each in story if each.type == "notice"][-1:]:
+        own = [each for each in story if each.subject == notice.subject]
+        midway = next((each for each in own if each.type == "cut_off"), notice)
+        then = f"{midway.at.astimezone(RULEBOOKS[notice.rulebook].zone):%Y-%m-%dT%H:%M}"
+        commands += [
+            f"explain {notice.subject}",
+            f"status --as-of {then}",
+            f"audit show {notice.record_id}",
+        ]
     say(f"The audit trail is in {db}. Try next:", "bold")
-    for command in (
-        f"explain {last.subject}",
-        f"status --as-of {then}",
-        "audit list",
-        f"audit show {last.record_id}",
-        "audit verify",
-        "web",
-    ):
+    for command in (*commands, "audit list", "audit verify", "web"):
         say(f"  priceclock {command} --db {db}")

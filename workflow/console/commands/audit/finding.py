@@ -11,7 +11,7 @@ from workflow.console.output import print_json, say
 from workflow.errors import BadInput
 
 if TYPE_CHECKING:
-    from workflow.console.commands.audit.sheets import Sheet
+    from workflow.views.sheets import Sheet
 
 _ROWS_ON_SCREEN = 200
 
@@ -78,7 +78,7 @@ def list_notices(
     if as_json:
         print_json({"notices": [each.to_json(zone_of(each.rulebook)) for each in notices]})
     else:
-        from workflow.console.commands.audit.sheets import notices_sheet
+        from workflow.views.sheets import notices_sheet
 
         _put([notices_sheet(notices)], out)
 
@@ -142,7 +142,7 @@ def report(
     if as_json:
         print_json(found.to_json())
     elif out or as_csv:
-        from workflow.console.commands.audit.sheets import breaches_sheet, duties_sheet
+        from workflow.views.sheets import breaches_sheet, duties_sheet
 
         _put([*([] if breaches else [duties_sheet(found)]), breaches_sheet(found)], out)
     else:
@@ -162,7 +162,7 @@ def _check_one_form(out: Path | None, as_csv: bool, as_json: bool) -> None:
 
 def _put(sheets: "list[Sheet]", out: Path | None) -> None:
     """A workbook takes every sheet, and CSV the first."""
-    from workflow.console.commands.audit.sheets import as_csv, as_xlsx
+    from workflow.views.sheets import as_csv, as_xlsx
     from workflow.whole_files import write_whole
 
     if out is None:

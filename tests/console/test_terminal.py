@@ -1,0 +1,75 @@
+import os
+import subprocess
+import sys
+from datetime import date, time, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+import cli
+from workflow.calendars import TradingDay
+from workflow.console.output import print_table
+from workflow.console.periods import print_strip
+from workflow.plugins import PLUGINS, Plugin
+
+
+@pytest.fixture
+def printed(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def lines():
+        found = capsys.readouterr().out.splitlines()
+        assert max(map(len, found)) <= 80
+        return found
+
+    return lines
+
+
+@pytest.mark.parametrize("count", range(1, 14))
+def test_no_heading_or_figure_is_broken_at_80_columns(printed, count):
+    headers = [f"Provisional{number} $/MWh" for number in range(count)]
+    figures = [f"1,234,{number:03}.56" for number in range(count)]
+    print_table(["Period", *headers, "Note"], [[36, *figures, "word " * 40]], right=headers)
+    shown = " ".join(printed()).split()
+    assert {*" ".join(headers).split(), *figures} <= set(shown)
+    assert shown.count("word") == 40
+    assert shown.count("36") == shown.count("Period")
+
+
+def test_a_word_too_long_for_the_terminal_is_folded_and_not_cut(printed):
+    print_table(["Record", "Digest"], [["#1", "z" * 200]])
+    assert "".join(printed()).count("z") == 200
+
+
+def test_five_minute_periods_from_0400_are_drawn_in_rows_with_their_times(printed):
+    day = TradingDay(
+        date(2024, 4, 8), ZoneInfo("Australia/Brisbane"), timedelta(minutes=5), time(4)
+    )
+    print_strip({"final": list(range(1, 241)), "held": list(range(241, 289))}, day)
+    assert printed() == [
+        "04:00 " + "█" * 72,
+        "10:00 " + "█" * 72,
+        "16:00 " + "█" * 72,
+        "22:00 " + "█" * 24 + "▒" * 48,
+        "█ final: 1-240 (04:00 to 00:00)",
+        "▒ held: 241-288 (00:00 to 04:00)",
+    ]
+
+
+@pytest.mark.parametrize("own", ["rules.py", "workflow/__init__.py"])
+def test_a_users_module_that_hides_ours_is_named(tmp_path, own):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).touch()
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, "-P", cli.__file__, "status"]
+    ran = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert ran.returncode == 2
+    assert ran.stderr.startswith(f"error: {tmp_path / own.removesuffix('/__init__.py')}")
+    assert "hides Priceclock's own package" in ran.stderr
+
+
+def test_a_failing_plug_in_ends_the_demo_with_its_cause(priceclock):
+    with PLUGINS.using("nodal-prices", Plugin("1", lambda request: 1 / 0)):
+        told = priceclock("demo", status=1).text
+    assert "plug-in nodal-prices failed: ZeroDivisionError" in told
+    assert "FAILED: the demo did not go as it should" in told
