@@ -1,6 +1,7 @@
 import pytest
 
 from workflow.tables import BadTable, Column, code, number, read_table
+from workflow.warnings import collecting
 
 COLUMNS = [Column("node", code), Column("mw", number), Column("price", number, required=False)]
 
@@ -37,3 +38,10 @@ def refusal(read):
         return "\n".join(map(str, raised.value.problems))
 
     return refusal
+
+
+@pytest.fixture
+def warned():
+    """The warnings given so far in the test."""
+    with collecting() as found:
+        yield found

@@ -174,10 +174,9 @@ def _in_order(cell: str, readings: dict[str, date]) -> date:
     order = GIVEN_ORDER.get() or COLUMN_ORDER.get(lambda: None)()
     if (name := order.name if order else DAY_FIRST) in readings:
         return readings[name]
-    (meant,) = readings.values()
     written = "month before its day" if name == DAY_FIRST else "day before its month"
     but = f", but {order.reason}" if order else ""
-    raise BadInput(f"{quoted(cell)} has its {written}{but}: write it as {meant}")
+    raise BadInput(f"{quoted(cell)} has its {written}{but}: write it as 2017-05-23")
 
 
 def _month(written: str) -> int:

@@ -138,7 +138,7 @@ def scan_sheet(
         elif not parser.is_filler(row):
             cells, causes = parser.diagnose(row)
             problems += [
-                Problem(sheet.file, number, parser.other_headings.get(name or "", name), cause)
+                Problem(sheet.file, number, parser.label(row, name), cause)
                 for name, cause in causes.items()
             ]
             yield TableRow(sheet.file, number, cells, [column or "" for column in causes])
@@ -194,7 +194,7 @@ class _RowParser:
             for at, column in placed.items()
         ]
         self._names = [plain_name(heading) for heading in header.headings]
-        self.other_headings = {
+        self._other_headings = {
             column.name: trimmed(header.headings[at])
             for at, column in placed.items()
             if self._names[at] in column.plain_names[:-1]
@@ -253,6 +253,13 @@ class _RowParser:
             except BadInput as error:
                 causes[name] = str(error)
         return cells, causes
+
+    def label(self, row: list[str], column: str | None) -> str | None:
+        """What a message calls the column: the file's own heading, or a formula's letter."""
+        for name, at, _ in self._columns:
+            if name == column and at < len(row) and isinstance(cell := row[at], Uncalculated):
+                return cell.column
+        return self._other_headings.get(column or "", column)
 
     def _misalignment(self, row: list[str]) -> str:
         unheaded = [row[at] for at in self._unheaded if at < len(row)] + row[self._width :]

@@ -27,10 +27,14 @@ class Uncalculated(str):
     """A formula with no result, written as `=` and its cell's address. Reading it is an error."""
 
     @property
+    def column(self) -> str:
+        return self.strip("=0123456789")
+
+    @property
     def cause(self) -> str:
         return (
-            f"the formula in cell {self[1:]} was never calculated: open the workbook, "
-            "recalculate it (Ctrl+Alt+F9 in Excel) and save it again"
+            f"the formula has no saved result, since cell {self[1:]} was never calculated: open "
+            "the workbook, recalculate it (Ctrl+Alt+F9 in Excel) and save it again"
         )
 
 

@@ -13,6 +13,7 @@ from workflow.tables import limits
 from workflow.tables.files import confined, read_bytes
 from workflow.tables.problems import bad_file, quoted
 from workflow.tables.sheets import Grid, Sheet, text_grids
+from workflow.tables.workbook_survey import CellAllowance
 from workflow.tables.workbooks import workbook_sheets
 
 _TEXT = (".csv", ".tsv", ".tab", ".txt")
@@ -50,7 +51,7 @@ def sheets_in_file(path: Path) -> list[Sheet]:
     allowance = _Allowance()
     archive = allowance.open(data, path.name)
     if "[Content_Types].xml" in archive.namelist():
-        return workbook_sheets(data, path.name, _table_name(path.name), allowance.count_cells)
+        return workbook_sheets(data, path.name, _table_name(path.name), allowance.cells)
     entries = [(_entry_name(entry, path.name), entry) for entry in archive.infolist()]
     entries = [(name, entry) for name, entry in entries if not (entry.is_dir() or _is_hidden(name))]
     # As in a folder, what lies in folders below the tables is no part of them.
@@ -68,12 +69,7 @@ class _Allowance:
 
     def __init__(self) -> None:
         self._left = limits.UNPACKED_BYTES
-        self._cells_left = limits.WORKBOOK_CELLS
-
-    def count_cells(self, cells: int, file: str) -> None:
-        self._cells_left -= cells
-        if self._cells_left < 0:
-            raise bad_file(file, f"it has more than the limit of {limits.WORKBOOK_CELLS:,} cells")
+        self.cells = CellAllowance()
 
     def open(self, data: bytes, file: str) -> zipfile.ZipFile:
         try:
@@ -121,7 +117,7 @@ def _member_sheets(file: str, read: Callable[[], bytes], allowance: _Allowance) 
     elif suffix in _WORKBOOKS:
         data = read()
         allowance.open(data, file)
-        yield from workbook_sheets(data, file, _table_name(file), allowance.count_cells)
+        yield from workbook_sheets(data, file, _table_name(file), allowance.cells)
     else:
         name = _table_name(path.stem) if suffix in _PACKED else path.stem
         cause = _SAVE_AGAIN if suffix in _OTHER_SPREADSHEETS else _RENAME
