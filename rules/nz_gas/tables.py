@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from rules.market_files import read_final_prices
+from rules.nz_gas.exchange_trades import closing_carbon_trades, gas_trades, is_export
 from rules.nz_gas.quantities import check_heat_rate
 from workflow.errors import BadInput
-from workflow.tables import Column, Number, TableRow, choice, code, day, read_table, yes_no
+from workflow.tables import Column, Number, TableRow, choice, code, day, read_table
 
 _COST = Number(0, 100_000)
 _MOST_GJ = 10**9
@@ -22,13 +23,6 @@ _PLANTS = (
     Column("variable_cost_per_mwh", _COST, aliases=("variable cost", "variable cost ($/MWh)")),
     Column("transmission_per_gj", _COST, aliases=("transmission", "transmission ($/GJ)")),
     Column("status", choice("ran", "curtailed", "idle", running="ran"), required=False),
-)
-_TRADES = (
-    Column("date", day, aliases=("day", "trade date")),
-    Column("price", _COST, aliases=("unit price", "price ($/GJ)", "price_per_gj")),
-    Column("gj", Number(0, _MOST_GJ), aliases=("quantity", "volume", "quantity (GJ)")),
-    Column("balancing", yes_no, aliases=("is balancing", "balancing trade")),
-    Column("spot", yes_no, aliases=("is spot", "spot trade"), required=False),
 )
 _CARBON_PRICES = (
     Column("date", day, aliases=("day",)),
@@ -76,24 +70,29 @@ def read_electricity_prices(path: Path) -> dict[str, dict[str, dict[str, str]]]:
     return prices
 
 
-def read_trades(path: Path) -> list[dict[str, Any]]:
+def read_trades(path: Path, product: str | None = None) -> list[dict[str, Any]]:
     """A file with a header and no rows says that there were no trades."""
-    rows = read_table(path, _TRADES)
-    if empty := next((row for row in rows if not row["gj"]), None):
-        raise empty.error("a trade must have a quantity above 0", "gj")
-    return [
-        {
-            "day": str(row["date"]),
-            "price": _plain(row["price"]),
-            "gj": _plain(row["gj"]),
-            "balancing": row["balancing"],
-            "spot": row["spot"] is not False,
-        }
-        for row in sorted(rows, key=lambda row: row["date"])
-    ]
+    rows = gas_trades(path, product)
+    return [_trade(row) for row in sorted(rows, key=lambda row: row["date"].date())]
+
+
+def _trade(row: TableRow) -> dict[str, Any]:
+    # A total above the quantity is taken to be several days' deliveries of that quantity.
+    total = row["gj"] if row["total quantity"] is None else row["total quantity"]
+    if not (row["gj"] and total):
+        raise row.error("a trade must have a quantity above 0", "gj")
+    return {
+        "day": str(row["date"].date()),
+        "price": _plain(row["price"]),
+        "gj": _plain(total),
+        "balancing": bool(row["balancing"]),
+        "spot": total == row["gj"] if row["spot"] is None else row["spot"],
+    }
 
 
 def read_carbon_prices(path: Path) -> dict[str, str]:
+    if is_export(path) and (trades := closing_carbon_trades(path)):
+        return {str(row["date"].date()): _plain(row["price"]) for row in trades}
     found: dict[str, TableRow] = {}
     for row in _rows(path, _CARBON_PRICES, "prices"):
         first = found.setdefault(str(row["date"]), row)
