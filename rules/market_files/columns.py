@@ -2,14 +2,13 @@
 
 from datetime import date
 from functools import cache
-from zoneinfo import ZoneInfo
 
+from rules.new_zealand import ZONE
 from workflow import tables
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
 from workflow.tables import Column, TableRow
 
-_ZONE = ZoneInfo("Pacific/Auckland")
 _YEARS = range(1996, 2200)
 
 
@@ -27,7 +26,7 @@ NODE = Column("PointOfConnection", tables.code, aliases=("node", "POC", "Grid_In
 
 @cache
 def periods_of(day: date) -> range:
-    return TradingDay(day, _ZONE).periods
+    return TradingDay(day, ZONE).periods
 
 
 def day_and_period(row: TableRow) -> tuple[date, int]:

@@ -48,7 +48,7 @@ def holds_metering(sheet: Sheet) -> bool:
     return has_header(sheet, [DAY, Column("TP1")])
 
 
-def metering_in(sheet: Sheet) -> list[MeterDay]:
+def metering_in(sheet: Sheet, expected_day: date | None = None) -> list[MeterDay]:
     return [
         MeterDay(
             day=row[DAY.name],
@@ -59,7 +59,7 @@ def metering_in(sheet: Sheet) -> list[MeterDay]:
             mwh=dict(_readings(row)),
             row=row.number,
         )
-        for row in read_sheet(sheet, _COLUMNS)
+        for row in read_sheet(sheet, _COLUMNS, expected_day=expected_day)
     ]
 
 

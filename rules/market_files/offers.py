@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -12,6 +13,17 @@ from rules.market_files.columns import DAY, NODE, PERIOD, day_and_period
 from workflow import tables
 from workflow.errors import BadInput
 from workflow.tables import Column, Number, Sheet, TableRow, choice, code, has_header, read_sheet
+
+# Submissions are only put in order, so their zone does not matter.
+_clock_time = tables.local_time(ZoneInfo("UTC"))
+
+
+def _time_or_text(cell: str) -> datetime | str:
+    """Spreadsheets mangle times, so a bad one is refused only where it decides something."""
+    with suppress(BadInput):
+        return _clock_time(cell)
+    return cell
+
 
 _MW = Number(minimum=0)
 _BANDS = range(1, 6)
@@ -38,16 +50,16 @@ _CURRENT = (
     Column("Tranche", tables.whole_number),
     Column("Megawatts", _MW),
     Column("DollarsPerMegawattHour", tables.number),
+    *Column.unused("ParticipantCode", "SubmissionOrder"),
 )
 _OLDER = (
     *_SHARED,
     Column("Station", code),
-    Column("Last_Amended_Date", required=False),
+    Column("Last_Amended_Date", _time_or_text, required=False),
     *(Column(f"Band{band}_Power", _MW, required=False) for band in _BANDS),
     *(Column(f"Band{band}_Price", tables.number, required=False) for band in _BANDS),
+    *Column.unused("Company", "Created_Date"),
 )
-# Submissions are only put in order, so their zone does not matter.
-_clock_time = tables.local_time(ZoneInfo("UTC"))
 
 
 class Plant(NamedTuple):
@@ -83,17 +95,19 @@ def holds_offers(sheet: Sheet) -> bool:
     return _is_current(sheet) or has_header(sheet, [DAY, Column("Band1_Power")])
 
 
-def offers_in(sheet: Sheet) -> list[Offer]:
+def offers_in(sheet: Sheet, expected_day: date | None = None) -> list[Offer]:
     """The offers that stood, for every day in the sheet."""
-    return list(_current(sheet) if _is_current(sheet) else _older(sheet))
+    if _is_current(sheet):
+        rows = read_sheet(sheet, _CURRENT, only_if=_LATEST, expected_day=expected_day)
+        return list(_current(list(rows)))
+    return list(_older(read_sheet(sheet, _OLDER, expected_day=expected_day)))
 
 
 def _is_current(sheet: Sheet) -> bool:
     return has_header(sheet, [DAY, _PRODUCT])
 
 
-def _current(sheet: Sheet) -> Iterator[Offer]:
-    rows = list(read_sheet(sheet, _CURRENT, only_if=_LATEST))
+def _current(rows: list[TableRow]) -> Iterator[Offer]:
     energy = _by_unit(row for row in rows if row[_PRODUCT.name] == "Energy")
     # Each tranche has its own latest submission, so a unit's limits come from the last of them.
     plants = {identity: _plant(_latest(same, _plant)) for identity, same in energy.items()}
@@ -108,8 +122,8 @@ def _current(sheet: Sheet) -> Iterator[Offer]:
             raise row.error("this is a bid to buy energy, not an offer", "ProductClass")
 
 
-def _older(sheet: Sheet) -> Iterator[Offer]:
-    for identity, same in _by_unit(read_sheet(sheet, _OLDER)).items():
+def _older(rows: Iterable[TableRow]) -> Iterator[Offer]:
+    for identity, same in _by_unit(rows).items():
         row = _latest(same, attrgetter("cells"))
         for band in _BANDS:
             mw, price = row[f"Band{band}_Power"], row[f"Band{band}_Price"]
@@ -136,7 +150,7 @@ def _by_unit(rows: Iterable[TableRow]) -> dict[tuple[date, int, str, str], list[
 
 
 def _latest(rows: list[TableRow], content: Callable[[TableRow], object]) -> TableRow:
-    """Times are read only where they decide something, since spreadsheets mangle them."""
+    """Times are compared only where the submissions differ."""
     if all(content(row) == content(rows[0]) for row in rows):
         return rows[0]
     latest = max(rows, key=_submitted)

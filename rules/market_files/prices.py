@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rules.market_files.columns import DAY, NODE, PERIOD, day_and_period
-from workflow.tables import Column, choice, number, read_table, safe_cell
+from workflow.tables import Column, TableRow, choice, number, read_table, safe_cell
+from workflow.warnings import warn
+from workflow.wording import counted, listed
 
 ISLAND = Column("Island", choice("NI", "SI", north_island="NI", south_island="SI"))
+_STATUS = Column("Price status", aliases=("price type",), required=False)
+_FINAL = frozenset({"final", "f"})
 _FINAL_PRICES = (
     DAY,
     PERIOD,
@@ -56,7 +60,9 @@ def _read_prices(path: Path, columns: Sequence[Column]) -> Iterable[tuple[Any, .
     """A row that is repeated counts once. Two prices for one place and period are an error."""
     place, *prices = (column.name for column in columns[2:])
     found: dict[tuple[date, int, str], tuple[int, tuple[Decimal, ...]]] = {}
-    for row in read_table(path, columns):
+    rows = read_table(path, [*columns, _STATUS])
+    _warn_unless_final(rows)
+    for row in rows:
         key = (*day_and_period(row), row.cells[place])
         figures = tuple([row.cells[name] for name in prices])
         first, first_figures = found.setdefault(key, (row.number, figures))
@@ -64,6 +70,19 @@ def _read_prices(path: Path, columns: Sequence[Column]) -> Iterable[tuple[Any, .
             day, period, where = key
             raise row.error(f"row {first} gives {where} another price in period {period} of {day}")
     return ((*key, *figures) for key, (_, figures) in found.items())
+
+
+def _warn_unless_final(rows: Iterable[TableRow]) -> None:
+    others = [row for row in rows if row.cells.get(_STATUS.name, "F").casefold() not in _FINAL]
+    if others:
+        statuses = listed(sorted({row[_STATUS.name] for row in others})[:3], "or")
+        first = others[0]
+        warn(
+            "not_final",
+            f"{first.file}: the Price status is {statuses}, not Final, for "
+            f"{counted(len(others), 'price')}, starting at row {first.number} (period "
+            f"{first[PERIOD.name]} of {first[DAY.name]}). Each was used as if it were final.",
+        )
 
 
 def final_prices_csv(day: date, prices: Mapping[int, Mapping[str, str]]) -> str:

@@ -28,11 +28,15 @@ def as_text(rows, delimiter=",", line_end="\n", quoting=csv.QUOTE_MINIMAL):
     return out.getvalue()
 
 
+def ended(content):
+    return content if content.endswith(("\n", "\r")) or not content else content + "\n"
+
+
 def save(folder, **changed):
     """The case as a folder. A table given as None is left out."""
     folder.mkdir(exist_ok=True)
     for table, content in (TABLES | changed).items():
         if content is not None:
-            data = content if isinstance(content, bytes) else content.encode()
+            data = content if isinstance(content, bytes) else ended(content).encode()
             (folder / f"{table}.csv").write_bytes(data)
     return folder

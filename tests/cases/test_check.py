@@ -150,4 +150,4 @@ def test_init_overwrites_nothing(priceclock, tmp_path):
     folder = save(tmp_path / "case")
     assert "is not empty" in priceclock("init", status=2).err
     assert "is a file" in priceclock("init", folder / "offers.csv", status=2).err
-    assert (folder / "offers.csv").read_text() == TABLES["offers"]
+    assert (folder / "offers.csv").read_text() == TABLES["offers"] + "\n"

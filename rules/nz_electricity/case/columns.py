@@ -83,6 +83,7 @@ _PARSERS: Mapping[str, Mapping[str, Callable[[str], str]]] = {
         "intermittent": _flag,
         "risk_setter": _flag,
         "primary": code,
+        "initial_mw_estimated": _flag,
     },
     "offers": {"unit": code, "tranche": _TRANCHE, "mw": _NOT_NEGATIVE, "price": _SIGNED},
     "demand": {"node": code, "mw": _SIGNED, "quality": _QUALITY},

@@ -32,6 +32,8 @@ class Draft:
         """The file that gave each table."""
         self.unread: set[str] = set()
         """Tables whose files could not be read to the end."""
+        self.refused: set[tuple[str, int, str]] = set()
+        """The file, row and column of each cell that could not be read."""
         self.tables: dict[str, dict[int, dict[Key, Row]]] = {}
         self._origins: dict[tuple[str, int, Key], Origin] = {}
         self._spellings = Spellings()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
@@ -36,18 +37,19 @@ def add_published(sheets: Sequence[Sheet], draft: Draft) -> None:
 def _of_the_day(
     sheets: Sequence[Sheet],
     holds: Callable[[Sheet], bool],
-    read: Callable[[Sheet], list[_Record]],
+    read: Callable[[Sheet, date | None], list[_Record]],
     draft: Draft,
     tables: Sequence[str],
 ) -> list[tuple[str, _Record]]:
     sheets = list(filter(holds, sheets))
+    day = draft.day.date if draft.day else None
     try:
-        records = [(sheet.file, record) for sheet in sheets for record in read(sheet)]
+        records = [(sheet.file, record) for sheet in sheets for record in read(sheet, day)]
     except BadTable as error:
         draft.problems += error.problems
         draft.unread.update(tables)
         return []
-    wanted = [each for each in records if draft.day and each[1].day == draft.day.date]
+    wanted = [each for each in records if each[1].day == day]
     if sheets and not wanted:
         days = sorted({str(record.day) for _, record in records})
         held = " to ".join(dict.fromkeys(days[:1] + days[-1:])) or "no day"

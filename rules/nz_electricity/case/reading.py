@@ -6,6 +6,7 @@ from typing import Any
 
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD
 from rules.nz_electricity.case.draft import Draft
+from rules.nz_electricity.case.other_days import warn_of_other_days
 from rules.nz_electricity.case.published import add_published, is_published
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case
 from workflow.calendars import TradingDay
@@ -50,14 +51,19 @@ def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -
         raise BadInput(
             f"{path.name} is a GDX file: make a case folder of it with priceclock import"
         )
-    draft, published, unreadable = Draft(day), [], []
+    draft, own, published, unreadable = Draft(day), [], [], []
     for sheet in sheets_in(path, within):
         if not sheet.is_readable:
             unreadable.append(sheet)
         elif _is_published(sheet):
             published.append(sheet)
         else:
+            own.append(sheet)
             _add_table(sheet, draft)
+    # The Authority's files date each row, and only the trading day's rows are taken from them.
+    if day:
+        tables = [(sheet, COLUMNS.get(_named_table(sheet) or "", ())) for sheet in own]
+        warn_of_other_days(path, tables, day.date, is_sent=within is not None)
     if published:
         add_published(published, draft)
     # constraints.cvs must not pass for no constraints, while offers.pdf can lie beside offers.csv.
@@ -111,5 +117,7 @@ def _read_table(sheet: Sheet, table: str, draft: Draft) -> None:
     draft.files[table] = sheet.file
     identity = {*KEYS[table], PERIOD.name}
     for row in scan_sheet(sheet, COLUMNS[table], draft.problems, strict=True):
+        if row.refused:
+            draft.refused.update((row.file, row.number, column) for column in row.refused)
         if not row.refused or identity.isdisjoint(row.refused):
             draft.add(table, row.cells.pop(PERIOD.name, EVERY_PERIOD), row)

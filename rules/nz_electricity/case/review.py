@@ -35,6 +35,7 @@ def review(path: Path, day: TradingDay | None, revises: Path | None = None) -> R
     case = read_case(revises, day).overlaid(own) if revises else own
     # A cell that could not be read is also absent, and once is enough to say so.
     reported = {(each.file, each.row, each.column) for each in draft.problems if each.column}
+    reported |= draft.refused
     found = draft.problems + [
         each
         for each in problems(case, day, draft.unread)
