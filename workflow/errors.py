@@ -23,3 +23,11 @@ class PluginFailed(Exception):
 
 class StoreUnavailable(Exception):
     """The database cannot be reached or written, as on a full disk. No step is half stored."""
+
+
+class StoreDamaged(StoreUnavailable):
+    """Something that was stored is lost or altered. It is no outage, so waiting will not help."""
+
+
+class Unstorable(BadInput):
+    """The database cannot hold a value. It is no outage, so trying again will not help."""

@@ -1,19 +1,22 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
-import re
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Insert, Table, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
-from sqlalchemy.pool import StaticPool
+from sqlalchemy import Connection, Engine, Insert, Table, create_engine, event
+from sqlalchemy.exc import ArgumentError, DataError, DBAPIError, IntegrityError
+from sqlalchemy.pool import NullPool, StaticPool
 
-from workflow.errors import BadInput, StoreUnavailable
+from workflow.errors import BadInput, StoreUnavailable, Unstorable
+from workflow.store.locations import UNREADABLE_URL, has_several_servers, name_of, url_of
+from workflow.store.unwritable import connect_to_read, is_unwritable, left_alone
 
 IN_MEMORY = ":memory:"
-_UNREADABLE_URL = "the database URL cannot be read: write postgresql://USER@HOST/NAME"
 _LOCK_WAIT_SECONDS = 60
 # If the server's machine loses power in mid-query, the kernel alone would wait two hours.
 _POSTGRES_TIME_OUTS = {
@@ -24,6 +27,16 @@ _POSTGRES_TIME_OUTS = {
     "tcp_user_timeout": 60_000,
 }
 _WRITER_LOCK = int.from_bytes(b"pricecl")
+# A writer that freezes while it holds the lock must not stop the others. And a notice may be
+# sent as soon as it commits, so the commit must be on disk, whatever the server's default.
+_POSTGRES_WRITER_SETTINGS = f"""
+    SELECT set_config('idle_in_transaction_session_timeout', '{_LOCK_WAIT_SECONDS}s', true),
+        CASE current_setting('synchronous_commit')
+            WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END"""
+# These are PostgreSQL's error codes.
+_TOO_LARGE = "54"
+_NOT_IN_ENCODING = "22P05"
+_READ_ONLY = "25006"
 
 
 class Database:
@@ -31,15 +44,23 @@ class Database:
 
     def __init__(self, location: str | Path, *, read_only: bool = False) -> None:
         self.is_read_only = read_only
-        self.url = _url(str(location))
+        self.url = url_of(str(location))
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         in_memory = self.url.database in (None, "", IN_MEMORY)
         self.path = Path(str(self.url.database)) if self.is_sqlite and not in_memory else None
+        self._was_writable = False
         self._engine = self._sqlite_engine() if self.is_sqlite else self._postgres_engine()
 
     def __str__(self) -> str:
         """Its name for messages, with no password."""
-        return str(self.path or self.url.set(query={}).render_as_string(hide_password=True))
+        return str(self.path or name_of(self.url))
+
+    @property
+    def is_unwritable(self) -> bool:
+        """Whether it is a file that this account can only read. That may be mended at any time."""
+        if self.path and not self._was_writable:
+            self._was_writable = not is_unwritable(self.path)
+        return self.path is not None and not self._was_writable
 
     def _sqlite_engine(self) -> Engine:
         engine = create_engine(
@@ -47,23 +68,44 @@ class Database:
             connect_args={"timeout": _LOCK_WAIT_SECONDS, "check_same_thread": False},
             **({"max_overflow": -1} if self.path else {"poolclass": StaticPool}),
         )
-
-        @event.listens_for(engine, "connect")
-        def _configure(connection: sqlite3.Connection, _record: object) -> None:
-            connection.isolation_level = None  # The driver would begin too late to take a lock.
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute(f"PRAGMA query_only = {self.is_read_only}")
-
+        event.listen(engine, "connect", self._configure_sqlite)
         return engine
 
+    @cached_property
+    def _unwritable_engine(self) -> Engine:
+        """It keeps no connection, since one that reads the main file alone sees no later write."""
+        assert self.path
+        connect = partial(connect_to_read, self.path, _LOCK_WAIT_SECONDS)
+        engine = create_engine(self.url, creator=connect, poolclass=NullPool)
+        event.listen(engine, "connect", self._configure_sqlite)
+        return engine
+
+    def _configure_sqlite(self, connection: sqlite3.Connection, _record: object) -> None:
+        connection.isolation_level = None  # The driver would begin too late to take a lock.
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA query_only = {self.is_read_only}")
+
     def _postgres_engine(self) -> Engine:
+        defaults: dict[str, Any] = dict(_POSTGRES_TIME_OUTS)
+        if has_several_servers(self.url) and not self.is_read_only:
+            # libpq would take the first server that answers, even a standby.
+            defaults["target_session_attrs"] = os.environ.get("PGTARGETSESSIONATTRS", "read-write")
         try:
             return create_engine(
                 self.url,
                 pool_pre_ping=True,
+                # A writer must see what was committed while it waited for the lock.
+                isolation_level="READ COMMITTED",
                 execution_options={"postgresql_readonly": self.is_read_only},
-                connect_args=_POSTGRES_TIME_OUTS,
+                connect_args={
+                    **{key: value for key, value in defaults.items() if key not in self.url.query},
+                    "client_encoding": "utf8",
+                    # Behind a pooler, the next transaction may be in another session.
+                    "prepare_threshold": None,
+                },
             )
+        except ArgumentError:
+            raise BadInput(UNREADABLE_URL) from None
         except ImportError:
             raise BadInput(
                 "PostgreSQL needs the postgres extra: pip install '.[postgres]'"
@@ -71,15 +113,33 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """A connection on which each statement sees what is committed at that moment."""
+        """A connection on which each statement sees at least what was committed when it opened.
+
+        A value that the database refuses raises `Unstorable`, and never `StoreUnavailable`.
+        """
+        path = self.path if self.is_unwritable else None
+        engine = self._unwritable_engine if path else self._engine
         try:
-            with self._engine.connect() as connection:
+            with left_alone(path) if path else nullcontext(), engine.connect() as connection:
                 yield connection
         except IntegrityError:
             raise
         except DBAPIError as error:
-            cause = str(error.orig).strip().splitlines()[0]
-            raise StoreUnavailable(f"cannot use the store {self}: {cause}") from error
+            raise self._explained(error) from error
+        except UnicodeEncodeError as error:
+            text = error.object[error.start : error.end]
+            raise Unstorable(f"{text!r} is not text, and cannot be stored") from error
+
+    def _explained(self, error: DBAPIError) -> Exception:
+        cause = (str(error.orig).strip() or type(error.orig).__name__).splitlines()[0]
+        code = getattr(error.orig, "sqlstate", None) or ""
+        if code == _NOT_IN_ENCODING:
+            cause += ". Move the store to a UTF8 database, with priceclock backup"
+        if isinstance(error, DataError) or code.startswith(_TOO_LARGE):
+            return Unstorable(f"the store {self} cannot hold this: {cause}")
+        if code == _READ_ONLY:
+            self._engine.dispose()  # After a failover, new connections find the new primary.
+        return StoreUnavailable(f"cannot use the store {self}: {cause}")
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
@@ -93,14 +153,15 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction that holds the database's own writer lock from its start."""
+        if self.is_unwritable:
+            raise StoreUnavailable(
+                f"the store {self}, or its folder, is read-only for this account"
+            )
         with self.reading() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
-                # A writer that freezes while it holds the lock must not stop the others.
-                connection.exec_driver_sql(
-                    f"SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_WAIT_SECONDS}s'"
-                )
+                connection.exec_driver_sql(_POSTGRES_WRITER_SETTINGS)
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
             yield connection
             connection.commit()
@@ -114,25 +175,3 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
-
-
-def _url(location: str) -> URL:
-    if not location.strip():
-        raise BadInput("the store's path is empty")
-    if "://" not in location:
-        # Taken for a file's name, its password would be shown in every message.
-        if re.search(r"^postgres(ql)?:|\b(host|dbname|password)=", location):
-            raise BadInput(_UNREADABLE_URL)
-        return URL.create("sqlite", database=location)
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        raise BadInput(_UNREADABLE_URL) from None
-    if url.get_backend_name() in ("postgres", "postgresql"):
-        if "@" in f"{url.host}{url.database}":
-            # The rest of the password would be taken for the host, and shown in messages.
-            raise BadInput("in the database URL's password, write @ as %40 and / as %2F")
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite":
-        raise BadInput(f"{url.get_backend_name()} is not supported: use SQLite or PostgreSQL")
-    return url

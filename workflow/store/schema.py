@@ -13,6 +13,8 @@ VERSION_TABLE = "priceclock_version"
 _MIGRATIONS = Path(__file__).parent / "migrations"
 # Read from the file names, so that opening a current store does not import Alembic.
 REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+# Later formats only add what no reader touches, so an auditor reads this one as it is.
+_OLDEST_READABLE = "0002"
 _ALEMBIC_GLOBALS = threading.Lock()
 
 
@@ -25,9 +27,12 @@ def make_current(database: Database) -> None:
         raise BadInput(f"{database} is not a database")
     with database.snapshot() as connection:
         revision = stored_revision(database, connection)
-    if revision == REVISIONS[-1]:
-        return
-    if database.is_read_only:
+        if revision == REVISIONS[-1]:
+            return
+        only_reads = _only_reads(database, connection)
+    if only_reads:
+        if revision and revision >= _OLDEST_READABLE:
+            return
         raise BadInput(
             f"{database} has the older store format {revision}: priceclock status migrates it"
             if revision
@@ -39,14 +44,36 @@ def make_current(database: Database) -> None:
         migrate(connection)
 
 
+def _only_reads(database: Database, connection: Connection) -> bool:
+    if database.is_read_only or database.is_sqlite:
+        return database.is_read_only or database.is_unwritable
+    query = (
+        "SELECT pg_is_in_recovery() OR NOT has_table_privilege(to_regclass('records'), 'INSERT')"
+    )
+    return bool(connection.exec_driver_sql(query).scalar())
+
+
 def migrate(connection: Connection, revision: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
 
+    _refuse_narrow_encoding(connection)
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
     with _ALEMBIC_GLOBALS:
         command.upgrade(config, revision)
+
+
+def _refuse_narrow_encoding(connection: Connection) -> None:
+    """No new store is made where a name such as Ōtāhuhu would one day stop a notice."""
+    if connection.dialect.name == "sqlite" or inspect(connection).has_table(VERSION_TABLE):
+        return
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding not in ("UTF8", "SQL_ASCII"):  # SQL_ASCII keeps whatever bytes it is given.
+        raise BadInput(
+            f"the database's encoding is {encoding}, which cannot hold every name. "
+            "Make one with: createdb --encoding UTF8 --template template0 NAME"
+        )
 
 
 def stored_revision(database: Database, connection: Connection) -> str | None:
