@@ -1,5 +1,6 @@
 """Running plug-ins in child processes, which can be killed when they hang."""
 
+import gc
 import os
 import pickle
 import signal
@@ -13,6 +14,7 @@ from multiprocessing import Pipe
 from typing import Any
 
 from workflow.errors import BadInput, PluginFailed
+from workflow.service.plugin_worker import answer_calls
 
 _CHECK_SECONDS = 0.05
 _KEPT_IDLE = 2
@@ -22,24 +24,54 @@ class Interrupted(BaseException):
     """A call was given up through no fault of the plug-in, so the engine records no failure."""
 
 
+def _spawn(theirs: tuple[int, int]) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "workflow.service.plugin_worker", *map(str, theirs)],
+        pass_fds=theirs,
+        stdin=subprocess.DEVNULL,
+        # What a plug-in says when it fails goes on the trail, so it is told no secret.
+        env={
+            name: value
+            for name, value in os.environ.items()
+            if not name.upper().startswith(("PRICECLOCK_", "PGPASSWORD"))
+        },
+        start_new_session=True,
+    )
+
+
+class _Fork:
+    """A copy of this process, in a group of its own, with as much of `Popen` as a worker uses."""
+
+    def __init__(self, theirs: tuple[int, int], ours: tuple[int, int]) -> None:
+        self.returncode: int | None = None
+        self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                gc.freeze()  # The parent's database connections must never be finalised here.
+                os.setpgid(0, 0)
+                for descriptor in ours:
+                    os.close(descriptor)
+                sys.stdout = sys.stderr = sys.__stderr__  # A plug-in must not print into JSON.
+                answer_calls(*theirs)
+            finally:
+                os._exit(1)
+        with suppress(OSError):
+            os.setpgid(self.pid, self.pid)  # Whichever runs first, the group exists from here on.
+
+    def wait(self) -> int:
+        if self.returncode is None:
+            self.returncode = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+        return self.returncode
+
+
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, *, forks: bool) -> None:
         self._calls, their_calls = Pipe()
         their_lifeline, self._lifeline = Pipe(duplex=False)
         with their_calls, their_lifeline:
             theirs = (their_lifeline.fileno(), their_calls.fileno())
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "workflow.service.plugin_worker", *map(str, theirs)],
-                pass_fds=theirs,
-                stdin=subprocess.DEVNULL,
-                # What a plug-in says when it fails goes on the trail, so it is told no secret.
-                env={
-                    name: value
-                    for name, value in os.environ.items()
-                    if not name.upper().startswith(("PRICECLOCK_", "PGPASSWORD"))
-                },
-                start_new_session=True,
-            )
+            ours = (self._lifeline.fileno(), self._calls.fileno())
+            self._process = _Fork(theirs, ours) if forks else _spawn(theirs)
 
     @property
     def is_alive(self) -> bool:
@@ -72,15 +104,24 @@ class _Worker:
 
 
 class PluginPool:
-    """Each call has a process to itself. Processes are used again, to save loading the solver."""
+    """Each call has a process to itself. Processes are used again, to save loading the solver.
 
-    def __init__(self, limit_seconds: float, stop: threading.Event) -> None:
+    With `forks`, a process is a copy of this one. That spares a command the time to start Python
+    again, but is not safe beside the service's threads.
+    """
+
+    def __init__(
+        self, limit_seconds: float, stop: threading.Event | None = None, *, forks: bool = False
+    ) -> None:
+        self._forks = forks
         self._limit_seconds = limit_seconds
-        self._stop = stop
+        self._stop = stop or threading.Event()
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
 
-    def run(self, name: str, request: Any, *, is_unwanted: Callable[[], bool]) -> Any:
+    def run(
+        self, name: str, request: Any, *, is_unwanted: Callable[[], bool] = lambda: False
+    ) -> Any:
         """As a `PluginRunner`, but raises `Interrupted` on a stop or once it `is_unwanted`."""
         limit = time.monotonic() + self._limit_seconds
 
@@ -126,7 +167,7 @@ class PluginPool:
                 if (worker := self._idle.pop()).is_alive:
                     return worker
                 worker.kill()
-        return _Worker()
+        return _Worker(forks=self._forks)
 
     def _keep(self, worker: _Worker) -> None:
         with self._lock:

@@ -34,7 +34,7 @@ def _answer(call: bytes) -> bytes:
         return pickle.dumps(("failed", f"its request and its result must pickle: {error}"))
 
 
-def _answer_calls(lifeline: int, calls: int) -> None:
+def answer_calls(lifeline: int, calls: int) -> None:
     _die_with_parent(lifeline, calls)
     # A solver that the plug-in starts must not keep the connection open after a crash.
     os.set_inheritable(calls, False)
@@ -44,4 +44,4 @@ def _answer_calls(lifeline: int, calls: int) -> None:
 
 
 if __name__ == "__main__":
-    _answer_calls(*map(int, sys.argv[1:]))
+    answer_calls(*map(int, sys.argv[1:]))

@@ -5,11 +5,9 @@ from typing import Annotated
 
 import typer
 
-from workflow.clock import SystemClock
-from workflow.console.kit import NewEvent, records_event
-from workflow.console.live import report, run_live
-from workflow.console.options import Recording, RulebookName, with_recording
-from workflow.console.practice import open_engine
+from workflow.console.kit import NewEvent, present, records_event
+from workflow.console.live import carry_out, record_all
+from workflow.console.options import At, Recording, RulebookName, with_recording
 from workflow.console.stores import find_subject, open_to_read
 from workflow.engine import take_in
 from workflow.errors import BadInput
@@ -40,7 +38,7 @@ def run(
             raise BadInput(f"choose {names} with --rulebook")
         ((rulebook, event),) = takers.items()
         submissions.append(take_in(rulebook, day, event, {"case": case}))
-    run_live(submissions, recording, rulebook)
+    carry_out(lambda engine: engine.submit(submissions), recording, rulebook)
 
 
 @with_recording
@@ -49,7 +47,7 @@ def submit(
     file: Annotated[Path, typer.Argument(help="YAML with rulebook, subject and events.")],
 ) -> None:
     """Record a file's events as received now. If one is refused, none is stored."""
-    run_live(read_submissions(file), recording)
+    record_all(read_submissions(file), recording)
 
 
 @records_event
@@ -62,12 +60,13 @@ def change(
         str | None, typer.Option("--from", help="The first day on which it holds.")
     ] = None,
     consultation: Annotated[str | None, typer.Option(help="The consultation before it.")] = None,
+    at: At = None,
 ) -> NewEvent:
     """Record a regulator's change to a parameter, such as a new ratio or a non-business day."""
     book = RULEBOOKS[rulebook]
     fields = {"parameter": parameter, "source": source, "consultation": consultation}
     if book.parameter(parameter).is_cumulative:
-        today = SystemClock().now().astimezone(book.zone).date()
+        today = present(at, book.zone).astimezone(book.zone).date()
         given: dict[str, object] = {"value": [value], "since": since or str(today)}
     elif since is None:
         raise BadInput(f"give the first day of the new {parameter} with --from")
@@ -86,7 +85,4 @@ def withdraw(
     """Set aside an event that waits on a failing plug-in. It stays in the trail, without effect."""
     with open_to_read(recording.db, must_exist=True) as store:
         key = find_subject(store, subject, rulebook)
-    with open_engine(recording, key[0]) as engine:
-        outcome = engine.withdraw(*key, reason)
-        outcome.add(engine.run_due())
-        report(engine, outcome, recording)
+    carry_out(lambda engine: engine.withdraw(*key, reason), recording, key[0])

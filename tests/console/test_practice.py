@@ -1,0 +1,50 @@
+"""--at, --dry-run and practice copies."""
+
+from pathlib import Path
+
+from tests.support.desk import CASES
+
+RUN = ("run", CASES / "ring", "--day", "2006-07-10")
+LATE_MORNING = ("--at", "2006-07-11 09:30")
+
+
+def test_practice_files_are_marked_and_stay_out_of_the_live_folder(priceclock, monkeypatch):
+    monkeypatch.setenv("PRICECLOCK_OUT", "notices")
+    ran = priceclock(*RUN, *LATE_MORNING, "--json").json
+    assert ran["practice"]
+    assert ran["notices"][-1]["at"] == "2006-07-11T09:30:00+12:00"
+    assert {file.partition("-2006")[0] for file in ran["files"]} == {"practice-notices/PRACTICE"}
+    assert not Path("notices").exists()
+
+
+def test_practice_is_refused_a_live_folder_and_a_live_store(priceclock):
+    priceclock(*RUN)
+    Path("notices").mkdir(exist_ok=True)
+    Path("notices/2006-07-09-5-final-prices.csv").touch()
+    before = sorted(Path("notices").iterdir())
+    refused = priceclock(*RUN, *LATE_MORNING, "--db", "p.db", "--out", "notices", status=2)
+    assert "may be a live folder" in refused.err
+    assert "backup COPY --practice" in priceclock("run", *LATE_MORNING, status=2).err
+    assert sorted(Path("notices").iterdir()) == before
+
+
+def test_a_practice_store_needs_a_time_and_never_goes_back(priceclock):
+    assert "PRACTICE" in priceclock(*RUN, *LATE_MORNING).out
+    assert "Give the time with --at" in priceclock("run", status=2).err
+    refused = priceclock("run", "--at", "2006-07-11 09:29", status=2)
+    assert "has reached Tue 2006-07-11 09:30" in refused.err
+
+
+def test_a_dry_run_shows_the_prices_and_leaves_nothing(priceclock, tmp_path):
+    tried = priceclock(*RUN, *LATE_MORNING, "--dry-run", "--json").json
+    assert (tried["dry_run"], tried["files"], list(tmp_path.iterdir())) == (True, [], [])
+    done = priceclock(*RUN, *LATE_MORNING, "--json").json
+    assert tried["notices"][-1]["prices"] == done["notices"][-1]["prices"]
+
+
+def test_a_dry_run_leaves_a_live_store_as_it_was(priceclock):
+    priceclock("metering", "2006-07-10")
+    before = priceclock("audit", "verify", "--json").json
+    told = priceclock(*RUN, "--dry-run").text
+    assert ("gave the input information" in told, "Nothing was stored" in told) == (True, True)
+    assert priceclock("audit", "verify", "--json").json == before

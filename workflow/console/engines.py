@@ -1,0 +1,99 @@
+"""The engine for a command that records: its store, its clock, and its plug-ins' time limit."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+
+from workflow.calendars import parse_instant
+from workflow.clock import Clock, FrozenClock, SystemClock
+from workflow.console.options import Recording
+from workflow.defaults import PLUGIN_LIMIT_SECONDS
+from workflow.engine import Engine
+from workflow.errors import BadInput
+from workflow.future_records import latest_instant
+from workflow.plugins import PluginRunner, run_here
+from workflow.rulebook import RULEBOOKS
+from workflow.service.plugin_pool import PluginPool
+from workflow.store import Store
+from workflow.store.backup import copy_store
+from workflow.store.database import Database
+from workflow.store.tables import SUBJECTS
+from workflow.wording import local_time
+
+_LIMIT_VARIABLE = "PRICECLOCK_PLUGIN_LIMIT_SECONDS"
+
+
+@contextmanager
+def open_engine(recording: Recording, rulebook: str | None) -> Iterator[Engine]:
+    """`rulebook` gives the time zone of an --at that has no offset."""
+    with ExitStack() as stack:
+        run_plugin = stack.enter_context(_limited_plugins())
+        location = recording.db
+        if recording.dry_run:
+            location = str(Path(stack.enter_context(TemporaryDirectory())) / "dry-run.db")
+            if (path := Database(recording.db).path) is None or path.exists():
+                copy_store(recording.db, location)
+        store = stack.enter_context(Store(location))
+        yield Engine(store, _clock(store, recording.at, rulebook), run_plugin)
+
+
+@contextmanager
+def _limited_plugins() -> Iterator[PluginRunner]:
+    written = os.environ.get(_LIMIT_VARIABLE)
+    try:
+        seconds = float(written or PLUGIN_LIMIT_SECONDS)
+    except ValueError:
+        seconds = 0
+    if not seconds > 0:
+        raise BadInput(f"{_LIMIT_VARIABLE} must be a number of seconds above 0, not {written!r}")
+    if not hasattr(os, "fork"):
+        yield run_here
+        return
+    with closing(PluginPool(seconds, forks=True)) as pool:
+        yield pool.run
+
+
+def _clock(store: Store, at: str | None, rulebook: str | None) -> Clock:
+    mode = identity.mode if (identity := store.identity()) else None
+    if at is None:
+        if mode == "replay":
+            raise BadInput(
+                f"{store.database} is a replay store, for practice, and the real clock never "
+                "writes to one. Give the time with --at, or choose another store with --db"
+            )
+        return SystemClock()
+    if mode == "live":
+        raise BadInput(
+            f"{store.database} is a live store, and --at works only on a practice store. Name a "
+            "new one with --db, or copy this one with: priceclock backup COPY --practice"
+        )
+    zones = [RULEBOOKS[rulebook].zone] if rulebook else _zones_in(store)
+    instant = _one_instant(at, zones)
+    if (reached := latest_instant(store)) and instant < reached:
+        raise BadInput(
+            f"time never goes back: {store.database} has reached {local_time(reached, zones[0])}"
+        )
+    return FrozenClock(instant)
+
+
+def _zones_in(store: Store) -> list[ZoneInfo]:
+    with store.database.reading() as connection:
+        names = set(connection.scalars(select(SUBJECTS.c.rulebook).distinct()))
+    installed = RULEBOOKS.names()
+    return [RULEBOOKS[name].zone for name in sorted(names & {*installed}) or installed[:1]]
+
+
+def _one_instant(written: str, zones: list[ZoneInfo]) -> datetime:
+    instant, *others = {parse_instant(written, zone) for zone in zones}
+    if others:
+        raise BadInput(
+            "this store's markets are in different time zones: give --at an offset, "
+            "as '2006-07-11 07:15+12:00'"
+        )
+    return instant

@@ -1,0 +1,125 @@
+"""The folder for a command's notice files, and making good what a killed command left unwritten."""
+
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from workflow.digests import digest_of
+from workflow.errors import BadInput
+from workflow.notice_files import PRACTICE, files_of
+from workflow.rulebook import PublishedNotice
+from workflow.store import Store
+from workflow.store.tables import RECORDS
+from workflow.whole_files import sync_folder, write_whole
+
+_DOCUMENTS = (".csv", ".json", ".md")
+
+
+@dataclass
+class Written:
+    files: list[Path] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+class NoticeFolder:
+    """A command leaves a mark from before it decides until its files are written.
+
+    The mark names the last record so far. The next command finds it, and looks only at later
+    notices, so a file that has been collected from the folder is not written again.
+    """
+
+    def __init__(self, store: Store, out: Path | None, *, is_practice: bool) -> None:
+        self._store = store
+        self._is_practice = is_practice
+        beside_store = (store.database.path or Path()).parent
+        if is_practice:
+            self.path = practice_folder(out) or beside_store / "practice-notices"
+        else:
+            self.path = out or beside_store / "notices"
+        self._marks_folder = beside_store
+        name = store.database.path.name if store.database.path else str(store.database)
+        self._prefix = f".unwritten-{digest_of(name.encode(errors='replace'))[:8]}-"
+        self._mark: Path | None = None
+
+    @contextmanager
+    def marked(self) -> Iterator[None]:
+        """Decide and `write` inside this block."""
+        head = self._store.head()
+        self._mark = self._marks_folder / f"{self._prefix}{head}-{os.getpid()}-{uuid.uuid4().hex}"
+        with suppress(OSError):  # Prices must go out even where no mark can be left.
+            self._mark.touch()
+            sync_folder(self._marks_folder)
+        try:
+            yield
+        except BadInput:
+            if self._store.head() == head:
+                self._remove([self._mark])
+            raise
+
+    def write(self, notices: Sequence[PublishedNotice]) -> Written:
+        """Write these notices' files, and any that an earlier command did not."""
+        marks = [each for each in self._marks_folder.glob(f"{self._prefix}*") if _is_left(each)]
+        marks = [each for each in marks if each != self._mark]
+        written = Written()
+        for notice in self._published_since(marks):
+            if all(notice.id != each.id for each in notices):
+                self._write(notice, written, only_missing=True)
+        for notice in notices:
+            self._write(notice, written, only_missing=False)
+        if not written.problems:
+            self._remove([*marks, *filter(None, [self._mark])])
+        return written
+
+    def _published_since(self, marks: Sequence[Path]) -> Iterator[PublishedNotice]:
+        if marks:
+            head = min(int(mark.name.split("-")[2]) for mark in marks)
+            found = self._store.records(RECORDS.c.type == "notice", RECORDS.c.id > head)
+            yield from map(self._store.notice, found)
+
+    def _write(self, notice: PublishedNotice, written: Written, *, only_missing: bool) -> None:
+        try:
+            for name, text in files_of(notice, is_practice=self._is_practice).items():
+                if not (only_missing and (self.path / name).exists()):
+                    written.files.append(write_whole(self.path / name, text.encode()))
+        except OSError as error:
+            written.problems.append(
+                f"notice {notice.id} is published, but its files are not written to {self.path}: "
+                f"{error.strerror}. The next run writes them, and so does: "
+                f"priceclock audit show {notice.id} --out FOLDER"
+            )
+
+    def _remove(self, marks: Sequence[Path]) -> None:
+        for mark in marks:
+            with suppress(OSError):
+                mark.unlink()
+
+
+def practice_folder(out: Path | None) -> Path | None:
+    """`out`, or None if PRICECLOCK_OUT names it. Any other live folder is refused."""
+    live = os.environ.get("PRICECLOCK_OUT")
+    if out is None or (live and out.resolve() == Path(live).resolve()):
+        return None
+    for file in out.iterdir() if out.is_dir() else ():
+        if file.suffix in _DOCUMENTS and not file.name.startswith((PRACTICE, ".")):
+            raise BadInput(
+                f"{out} holds {file.name}, so it may be a live folder. "
+                "Practice files need a folder of their own: choose another with --out"
+            )
+    return out
+
+
+def _is_left(mark: Path) -> bool:
+    """Whether the command that made the mark has ended."""
+    process = int(mark.name.split("-")[3])
+    if process == os.getpid() or os.name != "posix":
+        return True
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return True
+    except PermissionError:
+        return False
+    return False
