@@ -20,6 +20,7 @@ class Announce(Event):
     title: str = "A price"
     to: tuple[str, ...] = ("generator",)
     due: datetime | None = None
+    price_status: str | None = None
 
 
 class Stand(Event):

@@ -1,5 +1,6 @@
 """Webhook and mail servers on loopback."""
 
+import asyncio
 import base64
 import datetime
 import email
@@ -112,7 +113,8 @@ class Receiver:
 class Mailbox:
     def __init__(self, security, certificate):
         self.envelopes = []
-        self.unknown = set()
+        self.refusals = {}
+        self.delay = 0
         self.reply = "250 OK"
         port = free_port()
         self.channel = {
@@ -143,13 +145,14 @@ class Mailbox:
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
         if self._needs_login and not session.authenticated:
             return "530 Log in first"
-        if address in self.unknown:
-            return "550 No such user"
+        if address in self.refusals:
+            return self.refusals[address]
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
         self.envelopes.append(envelope)
+        await asyncio.sleep(self.delay)
         return self.reply
 
 

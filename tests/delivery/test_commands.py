@@ -52,6 +52,25 @@ def test_an_entry_keeps_its_uid_when_it_moves_or_its_twin_is_met(small_office, p
     assert int(moved["SEQUENCE"]) > int(before[1]["SEQUENCE"])
 
 
+def test_a_cut_off_keeps_its_uid_when_it_is_reworded(small_office, priceclock):
+    small_office.stand(cut_offs=[CLOSE])
+    [before] = entries(priceclock("deadlines").out)
+    small_office.stand(cut_offs=[CLOSE.model_copy(update={"what": "offers\x1b close"})])
+    [after] = entries(priceclock("deadlines").out)
+    assert after["UID"] == before["UID"]
+    assert after["SUMMARY"] == r"monday: cut-off (offers\\x1b close)"
+
+
+def test_a_calendar_with_no_deadline_still_has_a_component(small_office, priceclock):
+    small_office.publish()
+    lines = priceclock("deadlines").out.split("\r\n")
+    # RFC 5545, 3.6.5, requires each of these lines of a time zone.
+    assert lines[lines.index("BEGIN:VTIMEZONE") : -2] == [
+        *("BEGIN:VTIMEZONE", "TZID:UTC", "BEGIN:STANDARD", "DTSTART:19700101T000000"),
+        *("TZOFFSETFROM:+0000", "TZOFFSETTO:+0000", "END:STANDARD", "END:VTIMEZONE"),
+    ]
+
+
 def test_one_partys_deadlines_can_go_to_a_file_or_to_json(small_office, priceclock, tmp_path):
     small_office.stand(duty(), duty(party="generator"), cut_offs=[CLOSE])
     wrote = priceclock("deadlines", "--party", "grid owner", "--out", "grid.ics")
@@ -135,7 +154,8 @@ def test_a_replay_says_that_it_delivers_nothing(demo_db, priceclock):
         (["deadlines", "--db", "typo.db"], "there is no store at typo.db"),
         (["deliveries", "1"], "has no notice 1"),
         (["deliveries", "--cancel", "hok"], "nothing is pending on the channel 'hok'"),
-        (["deliveries", "4", "--cancel", "hook"], "takes no notice's id"),
+        (["deliveries", "4", "--cancel", "hook"], "on the channel 'hook' for notice 4"),
+        (["deliveries", "--cancel", "hook", "--resend", "hook"], "not both"),
         (["deadlines", "--rulebook", "coal"], "unknown rulebook 'coal'"),
         (["deadlines", "--out", "priceclock.db"], "must end in .ics"),
     ],

@@ -137,6 +137,73 @@ def test_one_notice_that_is_refused_holds_back_no_other(small_office, receiver, 
     assert undelivered(small_office.store) == 1
 
 
+def fail_once(office, receiver, answer, *later):
+    """Publish provisional prices, which get `answer`, and then the others. Gives their ids."""
+    receiver.answer = lambda request: answer
+    notices = [office.publish(price_status="provisional")]
+    courier = office.courier(webhooks={"hook": receiver.channel})
+    courier.run_once()
+    receiver.answer = lambda request: 200
+    notices += [office.publish(subject, price_status="final") for subject in later]
+    for _ in range(2):
+        courier.run_once()
+        office.clock.move(seconds=5)
+    return notices
+
+
+@pytest.mark.parametrize("answer", [408, 504, 522, lambda stream: None])
+def test_one_time_out_or_dropped_connection_keeps_the_whole_order(small_office, receiver, answer):
+    notices = fail_once(small_office, receiver, answer, "tuesday", "monday")
+    assert receiver.ids == notices
+
+
+def test_final_prices_never_pass_their_own_days_provisional_ones(office, receiver):
+    provisional, final, other_day = fail_once(office, receiver, 500, "monday", "tuesday")
+    assert receiver.ids == [other_day, provisional, final]
+
+
+@pytest.mark.parametrize("status", [410, 422])
+def test_a_refusal_is_shown_and_waits_to_be_sent_again(small_office, receiver, priceclock, status):
+    gone, later = fail_once(small_office, receiver, status, "monday")
+    assert (receiver.ids, len(receiver.requests)) == ([later], 2)
+    report = priceclock("deliveries", "--undelivered", "--json").json
+    assert [(each["id"], each["state"]) for each in report["deliveries"]] == [(gone, "refused")]
+    assert "priceclock deliveries --resend hook" in priceclock("deliveries").text
+    assert "nothing stands" in priceclock("deliveries", later, "--resend", "hook", status=2).err
+
+    assert "Queued 1 message again" in priceclock("deliveries", "--resend", "hook").err
+    small_office.courier(webhooks={"hook": receiver.channel}).run_once()
+    assert (receiver.ids, undelivered(small_office.store)) == ([later, gone], 0)
+
+
+def test_an_early_hint_before_the_200_is_one_delivery(small_office, receiver):
+    answer = b"HTTP/1.1 103 Early Hints\r\n\r\nHTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n"
+    receiver.answer = lambda request: lambda stream: stream.write(answer)
+    notice = small_office.publish()
+    small_office.courier(webhooks={"hook": receiver.channel}).run_once()
+    assert small_office.outcomes(notice) == ["HTTP 200 OK"]
+
+
+def test_the_environments_proxy_is_used(small_office, receiver, other_receiver, monkeypatch):
+    proxy, courier = other_receiver, small_office.courier(webhooks={"hook": receiver.channel})
+    monkeypatch.setenv("HTTP_PROXY", f"http://127.0.0.1:{proxy.port}")
+    proxied = small_office.publish()
+    courier.run_once()
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    direct = small_office.publish()
+    courier.run_once()
+    assert (proxy.ids, receiver.ids) == ([proxied], [direct])
+    assert proxy.requests[0].target == receiver.channel["url"]
+
+
+def test_a_proxy_that_refuses_a_tunnel_is_named(small_office, receiver, monkeypatch):
+    monkeypatch.setenv("HTTPS_PROXY", f"http://127.0.0.1:{receiver.port}")
+    channel = {**receiver.channel, "url": receiver.channel["url"].replace("http", "https")}
+    notice = small_office.publish()
+    small_office.courier(webhooks={"hook": channel}).run_once()
+    assert small_office.outcomes(notice) == ["cannot connect: the proxy refused"]
+
+
 def test_a_redirect_is_not_followed(small_office, receiver, other_receiver):
     receiver.answer = lambda request: (307, {"Location": other_receiver.channel["url"]})
     notice = small_office.publish()
@@ -178,6 +245,8 @@ def test_no_secret_reaches_the_store_or_the_log(small_office, receiver, caplog, 
     assert receiver.requests[0].headers["authorization"] == "Basic Y2xvY2s6cGFzc0B3b3Jk"
     [line] = [vars(each) for each in caplog.records if each.name.startswith("workflow")]
     assert line["channel"] == "hook"
-    kept = repr(line).encode() + b"".join(path.read_bytes() for path in tmp_path.glob("*.db*"))
+    kept = f"{line}{caplog.text}".encode() + b"".join(
+        path.read_bytes() for path in tmp_path.glob("*.db*")
+    )
     for secret in (TOKEN, SECRET.removeprefix("whsec_"), "pass%40word", "pass@word"):
         assert secret.encode() not in kept

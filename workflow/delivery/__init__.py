@@ -1,7 +1,7 @@
 """Getting notices and reminders to folders, webhooks and mailboxes. See docs/delivery.md."""
 
 from workflow.delivery.courier import Courier
-from workflow.delivery.progress import undelivered
+from workflow.delivery.progress import refused, undelivered
 from workflow.delivery.settings import DeliverySettings
 
-__all__ = ["Courier", "DeliverySettings", "undelivered"]
+__all__ = ["Courier", "DeliverySettings", "refused", "undelivered"]

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 from workflow.clock import Clock
 from workflow.delivery.channels import send
+from workflow.delivery.corrections import channels_to_correct
 from workflow.delivery.leases import Lease, Leases
 from workflow.delivery.messages import Message, Result, notice_message, reminder_message
 from workflow.delivery.progress import is_live
@@ -98,18 +99,25 @@ class Courier:
         if result.is_delivered:
             _log.info("delivered", extra=fields)
         else:
-            _log.warning("delivery failed", extra=fields)
+            _log.warning("delivery failed", extra={**fields, "refused": result.is_refused})
 
     def _attempt(self, name: str, lease: Lease) -> Result:
         channel = self._channels[name]
         try:
             message = self._message(lease)
-        except Exception as error:  # A rulebook's fault must not stop other notices.
+        except Exception as error:  # A rulebook's fault must not stop other subjects' notices.
             return Result(f"cannot be prepared: {type(error).__name__}: {error}")
         # The name may have passed to another party's channel since the delivery was made.
-        if not channel.takes(message.rulebook, message.kind, message.to):
-            return Result("the channel's filters no longer take it")
+        is_taken = channel.takes(message.rulebook, message.kind, message.to)
+        if not (is_taken or self._corrects(name, lease)):
+            return Result("the channel's filters no longer take it", is_refused=True)
         return send(name, channel, message, lease.reached, self._clock)
+
+    def _corrects(self, name: str, lease: Lease) -> bool:
+        if lease.notice_id is None:
+            return False
+        with self._store.database.reading() as connection:
+            return name in channels_to_correct(connection, lease.notice_id)
 
     def _message(self, lease: Lease) -> Message:
         if lease.notice_id is not None:

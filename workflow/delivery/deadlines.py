@@ -5,11 +5,12 @@ import uuid
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
 
+from workflow.escaping import visible
 from workflow.rulebook import RULEBOOKS, Standing
 from workflow.rulebook.installed import zone_of
 from workflow.store import Store
@@ -29,7 +30,7 @@ class Deadline:
     summary: str
     description: str
     revision: int
-    """The number of the subject's latest decision, so that a calendar takes the newer entry."""
+    """How many decisions the subject has had, so that a calendar takes the newer entry."""
     revised_at: datetime
 
     def to_json(self) -> dict[str, Any]:
@@ -60,7 +61,7 @@ def open_deadlines(store: Store) -> list[Deadline]:
                     uid=str(uuid.uuid5(uuid.UUID(identity.store_id), place)),
                     rulebook=rulebook,
                     subject=subject,
-                    revision=position.decision.basis.step,
+                    revision=sum(each.type == "decision" for each in position.records),
                     revised_at=position.decision_record.instant,
                     **{**fields, "summary": f"{subject}: {fields['summary']}"},
                 )
@@ -99,7 +100,7 @@ def _cut_offs(rulebook: str, standing: Standing) -> Iterator[_Named]:
         if cut_off.due:
             timing += f" A notice may then be due by {local_time(cut_off.due, book.zone)}."
         yield (
-            ("cut_off", cut_off.name, cut_off.what),
+            ("cut_off", cut_off.name),
             {
                 "type": "cut_off",
                 "party": book.publisher,
@@ -122,9 +123,28 @@ def icalendar(deadlines: Iterable[Deadline]) -> bytes:
         event.add("dtstamp", deadline.revised_at.astimezone(UTC))
         event.add("sequence", deadline.revision)
         event.add("dtstart", deadline.at.astimezone(UTC))
-        event.add("summary", deadline.summary)
-        event.add("description", deadline.description)
+        event.add("summary", _text(deadline.summary))
+        event.add("description", _text(deadline.description))
         event.add("categories", [deadline.rulebook])
         event.add("transp", "TRANSPARENT")
         calendar.add_component(event)
+    if not calendar.subcomponents:
+        calendar.add_component(_utc_zone())
     return bytes(calendar.to_ical())
+
+
+def _text(text: str) -> str:
+    """RFC 5545 allows no control character in text but a tab and an escaped line break."""
+    return "\n".join(map(visible, text.splitlines()))
+
+
+def _utc_zone() -> Timezone:
+    """A calendar must hold a component (RFC 5545, 3.6), and this one shows nothing."""
+    standard = TimezoneStandard()
+    standard.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001 (The RFC wants a local time.)
+    standard.add("tzoffsetfrom", timedelta())
+    standard.add("tzoffsetto", timedelta())
+    zone = Timezone()
+    zone.add("tzid", "UTC")
+    zone.add_component(standard)
+    return zone

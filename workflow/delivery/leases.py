@@ -2,27 +2,63 @@
 
 A pending delivery may be waiting: leased to a process that is sending it, or backing off after a
 failure. During a lease or an outage its whole channel waits, which keeps the channel in order.
+After a failure of one message others may pass it, unless that could leave the wrong price standing.
 """
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Update, bindparam, select
+from sqlalchemy import ColumnElement, Connection, Update, bindparam, exists, select
 
 from workflow.clock import Clock
+from workflow.delivery.corrections import CORRECTION
 from workflow.delivery.messages import Result
 from workflow.delivery.routing import is_still_owed
 from workflow.delivery.settings import DeliverySettings
-from workflow.delivery.tables import ATTEMPTS, CANCELLED, DELIVERED, DELIVERIES, PENDING
+from workflow.delivery.tables import (
+    ATTEMPTS,
+    CANCELLED,
+    DELIVERED,
+    DELIVERIES,
+    OWED,
+    PENDING,
+    REFUSED,
+)
+from workflow.escaping import visible
 from workflow.store.database import Database
 from workflow.store.records import to_micros
+from workflow.store.tables import RECORDS
 
 # Machines' clocks may differ by this much. A wait that starts further ahead than that was set
 # before the clock went back, and is void: it could otherwise last as long as the jump.
 _SKEW_MICROS = 30_000_000
 _LONGEST_RETRY_AFTER_SECONDS = 3600
 _MOST_DOUBLINGS = 40
+
+
+def _would_overtake() -> ColumnElement[bool]:
+    """Whether a delivery must stay behind a pending one of the same subject and channel."""
+    own, earlier, ahead = RECORDS.alias(), RECORDS.alias(), DELIVERIES.alias()
+    has_prices = earlier.c.body.contains('"price_status":"', autoescape=True)
+    return (
+        exists()
+        .where(
+            own.c.id == DELIVERIES.c.notice_id,
+            earlier.c.rulebook == own.c.rulebook,
+            earlier.c.subject == own.c.subject,
+            earlier.c.id < own.c.id,
+            ahead.c.notice_id == earlier.c.id,
+            ahead.c.channel == DELIVERIES.c.channel,
+            # Its state is hidden from the index, which would be searched through a whole backlog.
+            ahead.c.state + "" == PENDING,
+            # One full mailbox must not keep final prices from the addresses that work.
+            ahead.c.reached == "",
+            has_prices | (earlier.c.kind == CORRECTION) | (own.c.kind == CORRECTION),
+        )
+        .correlate(DELIVERIES)
+    )
+
 
 _IS_PENDING = DELIVERIES.c.state == PENDING
 _IS_WAITING = (DELIVERIES.c.waits_from - _SKEW_MICROS <= bindparam("now")) & (
@@ -33,7 +69,7 @@ _HELD = (
     .where(_IS_PENDING, DELIVERIES.c.holds_channel, _IS_WAITING)
     .correlate(None)
 )
-_IS_READY = _IS_PENDING & ~_IS_WAITING & DELIVERIES.c.channel.not_in(_HELD)
+_IS_READY = _IS_PENDING & ~_IS_WAITING & DELIVERIES.c.channel.not_in(_HELD) & ~_would_overtake()
 _READY_CHANNELS = select(DELIVERIES.c.channel).where(_IS_READY).distinct()
 _NEXT = (
     select(DELIVERIES)
@@ -101,14 +137,14 @@ class Leases:
                 connection.execute(_still_leased(lease).values(_wait(lease.renewed_at, seconds)))
 
     def give_back(self, lease: Lease, result: Result) -> None:
+        # An outcome that the database refused would stop all delivery.
+        outcome = visible(result.outcome)
         with self._database.writing() as connection:
             now = self._clock.now()
             connection.execute(
                 ATTEMPTS.update()
                 .where(*_attempt(lease))
-                .values(
-                    ended_at=to_micros(now), delivered=result.is_delivered, outcome=result.outcome
-                )
+                .values(ended_at=to_micros(now), delivered=result.is_delivered, outcome=outcome)
             )
             if result.is_delivered:
                 change = (
@@ -118,6 +154,7 @@ class Leases:
                 )
             else:
                 change = _still_leased(lease).values(
+                    state=REFUSED if result.is_refused else PENDING,
                     holds_channel=result.is_outage,
                     reached=" ".join([*lease.reached, *result.reached]),
                     **_wait(now, self._back_off(lease.attempt, result)),
@@ -132,14 +169,23 @@ class Leases:
         )
 
 
-def cancel_pending(database: Database, channel: str, now: datetime) -> int:
-    """Give up all that is pending on a channel, and say how many deliveries that was."""
+def cancel(database: Database, channel: str, now: datetime, notice_id: int | None = None) -> int:
+    """Give up what is pending or refused on a channel, and say how many deliveries that was."""
+    change = _of_channel(channel, notice_id).where(DELIVERIES.c.state.in_(OWED))
     with database.writing() as connection:
-        return connection.execute(
-            DELIVERIES.update()
-            .where(_IS_PENDING, DELIVERIES.c.channel == channel)
-            .values(state=CANCELLED, closed_at=to_micros(now))
-        ).rowcount
+        return connection.execute(change.values(state=CANCELLED, closed_at=to_micros(now))).rowcount
+
+
+def resend(database: Database, channel: str, notice_id: int | None = None) -> int:
+    """Queue again what a channel refused, and say how many deliveries that was."""
+    change = _of_channel(channel, notice_id).where(DELIVERIES.c.state == REFUSED)
+    with database.writing() as connection:
+        return connection.execute(change.values(state=PENDING, waits_until=0)).rowcount
+
+
+def _of_channel(channel: str, notice_id: int | None) -> Update:
+    change = DELIVERIES.update().where(DELIVERIES.c.channel == channel)
+    return change if notice_id is None else change.where(DELIVERIES.c.notice_id == notice_id)
 
 
 def _wait(now: datetime, seconds: float) -> dict[str, int]:

@@ -43,6 +43,8 @@ class Result:
     is_delivered: bool = False
     is_outage: bool = False
     """The fault is the channel's, so no other message would fare better just now."""
+    is_refused: bool = False
+    """The other end will never take this message, so it is not tried again unless someone asks."""
     retry_after: float = 0
     """Seconds for which the other end asked to be left alone."""
     reached: tuple[str, ...] = ()

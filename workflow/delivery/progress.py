@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Connection, Select, Table, false, func, literal, select, union, union_all
 
 from workflow.delivery.messages import REMINDER
-from workflow.delivery.tables import ATTEMPTS, DELIVERIES, PENDING, REMINDERS
+from workflow.delivery.tables import ATTEMPTS, DELIVERIES, OWED, PENDING, REFUSED, REMINDERS
 from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.store.records import from_micros
@@ -25,7 +25,7 @@ _UNDELIVERED = select(func.count()).select_from(
     union(
         select(OUTBOX.c.notice_id),
         select(DELIVERIES.c.notice_id).where(
-            DELIVERIES.c.state == PENDING, DELIVERIES.c.notice_id.is_not(None)
+            DELIVERIES.c.state.in_(OWED), DELIVERIES.c.notice_id.is_not(None)
         ),
     ).subquery()
 )
@@ -91,6 +91,13 @@ def undelivered(store: Store) -> int:
         return connection.scalar(_UNDELIVERED) or 0
 
 
+def refused(store: Store) -> int:
+    """How many deliveries were refused for good, and wait for a person to resend or cancel them."""
+    query = select(func.count()).where(DELIVERIES.c.state == REFUSED)
+    with store.database.reading() as connection:
+        return (connection.scalar(query) or 0) if is_live(store) else 0
+
+
 def list_deliveries(
     store: Store, *, notice_id: int | None = None, closed: int | None = None
 ) -> list[Delivery]:
@@ -114,7 +121,7 @@ def list_deliveries(
         if notice_id is None
         else notices.where(RECORDS.c.id == notice_id)
     ).subquery()
-    is_to_go = chosen.c.in_outbox | (func.coalesce(chosen.c.state, UNROUTED) == PENDING)
+    is_to_go = chosen.c.in_outbox | func.coalesce(chosen.c.state, UNROUTED).in_(OWED)
     newest_first = [column.desc() for column in chosen.c["at", "type", "id", "channel"]]
     queries = [
         select(chosen).where(is_to_go),

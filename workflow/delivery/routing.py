@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, select
 
+from workflow.delivery.corrections import CORRECTION, channels_to_correct
 from workflow.delivery.messages import REMINDER
 from workflow.delivery.settings import Channel
 from workflow.delivery.tables import DELIVERIES, PENDING, REMINDERS, next_id
@@ -53,14 +54,21 @@ def route_notices(database: Database, channels: Mapping[str, Channel]) -> None:
                 DELIVERIES.c.notice_id.in_([notice.id for notice in notices])
             )
             had = {(row.notice_id, row.channel) for row in connection.execute(routed)}
-            wanted = [
-                {"notice_id": notice.id, "channel": name}
-                for notice in notices
-                for name in _takers(
-                    channels, notice.rulebook, notice.kind, json.loads(notice.body)["to"]
-                )
-                if (notice.id, name) not in had
-            ]
+            wanted: list[dict[str, object]] = []
+            for notice in notices:
+                to = json.loads(notice.body)["to"]
+                names = _takers(channels, notice.rulebook, notice.kind, to)
+                if notice.kind == CORRECTION:
+                    # What it supersedes may be among these, so they are stored first.
+                    _add_deliveries(connection, wanted)
+                    wanted = []
+                    misled = channels_to_correct(connection, notice.id)
+                    names = [name for name in channels if name in names or name in misled]
+                wanted += [
+                    {"notice_id": notice.id, "channel": name}
+                    for name in names
+                    if (notice.id, name) not in had
+                ]
             _add_deliveries(connection, wanted)
             connection.execute(OUTBOX.delete().where(OUTBOX.c.notice_id <= notices[-1].id))
 

@@ -130,6 +130,11 @@ class Webhook(_Remote):
 
 
 class Email(_Remote):
+    # Both defaults are the waits that RFC 5321 asks of a client, in 4.5.3.2.
+    timeout_seconds: Seconds = 300
+    """For all of an attempt up to the letter's final dot."""
+    acceptance_seconds: Seconds = 600
+    """For the reply to that dot."""
     host: Annotated[str, Field(pattern=r"^[\w.:-]+$")]
     port: Annotated[int, Field(gt=0, lt=2**16)] | None = None
     security: Literal["starttls", "tls", "none"] = "starttls"

@@ -10,7 +10,8 @@ from sqlmodel import Field
 
 from workflow.store.tables import Row
 
-PENDING, DELIVERED, CANCELLED = "pending", "delivered", "cancelled"
+PENDING, DELIVERED, REFUSED, CANCELLED = "pending", "delivered", "refused", "cancelled"
+OWED = (PENDING, REFUSED)
 
 
 def _id() -> Any:

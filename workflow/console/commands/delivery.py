@@ -11,12 +11,12 @@ from workflow.clock import SystemClock
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, print_table, say, styled, warn
 from workflow.console.stores import open_to_read
+from workflow.delivery import leases
 from workflow.delivery.deadlines import icalendar, open_deadlines
-from workflow.delivery.leases import cancel_pending
 from workflow.delivery.progress import IN_OUTBOX, UNROUTED, Delivery, list_deliveries, undelivered
 from workflow.delivery.routing import reroute
 from workflow.delivery.settings import party_key
-from workflow.delivery.tables import PENDING
+from workflow.delivery.tables import OWED, REFUSED
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
@@ -24,7 +24,7 @@ from workflow.whole_files import write_whole
 from workflow.wording import counted, listed, local_time, words
 
 _CLOSED_SHOWN = 20
-_STILL_TO_GO = (PENDING, IN_OUTBOX)
+_STILL_TO_GO = (*OWED, IN_OUTBOX)
 _WITHOUT_ATTEMPTS = {IN_OUTBOX: "waits for priceclock serve", UNROUTED: "matched no channel"}
 
 
@@ -63,7 +63,7 @@ def deadlines(
 
 def deliveries(
     notice: Annotated[
-        int | None, typer.Argument(min=1, max=2**62, help="Show every attempt for this notice.")
+        int | None, typer.Argument(min=1, max=2**62, help="Only this notice, with every attempt.")
     ] = None,
     only_undelivered: Annotated[
         bool, typer.Option("--undelivered", help="Only what is still to go.")
@@ -73,7 +73,11 @@ def deliveries(
     ] = False,
     cancel: Annotated[
         str | None,
-        typer.Option(metavar="CHANNEL", help="First give up all that is pending on this channel."),
+        typer.Option(metavar="CHANNEL", help="First give up what is pending or refused on it."),
+    ] = None,
+    resend: Annotated[
+        str | None,
+        typer.Option(metavar="CHANNEL", help="First queue again what it refused."),
     ] = None,
     reroute_from: Annotated[
         int | None,
@@ -88,13 +92,15 @@ def deliveries(
     as_json: Json = False,
 ) -> None:
     """Show what is undelivered, what was delivered last, and the attempts at each."""
-    if cancel is not None and notice:
-        raise BadInput("--cancel gives up a whole channel, so it takes no notice's id")
+    if cancel is not None and resend is not None:
+        raise BadInput("give --cancel or --resend, not both")
     with open_to_read(db, must_exist=True) as store:
         if notice and not ((record := store.record(notice)) and record.type == "notice"):
             raise BadInput(f"{store.database} has no notice {notice}")
         if cancel is not None:
-            _cancel(store, cancel)
+            _cancel(store, cancel, notice)
+        if resend is not None:
+            _resend(store, resend, notice)
         if reroute_from is not None:
             store.require_mode("live")
             warn(f"Put {counted(reroute(store.database, reroute_from), 'notice')} in the outbox.")
@@ -110,13 +116,27 @@ def deliveries(
         if notice:
             _print_attempts(found)
         say(f"Undelivered: {counted(count, 'notice')}.", "bold red" if count else "green")
+        for channel in sorted({str(each.channel) for each in found if each.state == REFUSED}):
+            say(f"Once {channel} is mended: priceclock deliveries --resend {channel}")
 
 
-def _cancel(store: Store, channel: str) -> None:
-    count = cancel_pending(store.database, channel, SystemClock().now())
+def _cancel(store: Store, channel: str, notice: int | None) -> None:
+    count = leases.cancel(store.database, channel, SystemClock().now(), notice)
     if not count:
-        raise BadInput(f"nothing is pending on the channel {channel!r}")
+        raise BadInput(f"nothing is pending on the channel {channel!r}{_for(notice)}")
     warn(f"Cancelled {counted(count, 'message')} on {channel}.")
+
+
+def _resend(store: Store, channel: str, notice: int | None) -> None:
+    store.require_mode("live")
+    count = leases.resend(store.database, channel, notice)
+    if not count:
+        raise BadInput(f"nothing stands refused on the channel {channel!r}{_for(notice)}")
+    warn(f"Queued {counted(count, 'message')} again on {channel}, for the service to send.")
+
+
+def _for(notice: int | None) -> str:
+    return f" for notice {notice}" if notice else ""
 
 
 def _print_deliveries(found: Sequence[Delivery]) -> None:

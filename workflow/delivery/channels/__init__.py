@@ -5,7 +5,6 @@ from collections.abc import Collection
 from workflow.clock import Clock
 from workflow.delivery.channels.folder import write_to_folder
 from workflow.delivery.channels.mail import send_email
-from workflow.delivery.channels.webhook import post
 from workflow.delivery.messages import Message, Result
 from workflow.delivery.settings import Channel, Folder, Webhook
 
@@ -17,6 +16,8 @@ def send(
         if isinstance(channel, Folder):
             return write_to_folder(channel, message)
         if isinstance(channel, Webhook):
+            from workflow.delivery.channels.webhook import post  # httpx is slow to import.
+
             return post(channel, message, clock)
         return send_email(name, channel, message, reached)
     except Exception as error:

@@ -1,5 +1,6 @@
 """Email over SMTP: the message in words, with its files attached."""
 
+import re
 import smtplib
 from collections.abc import Collection, Mapping
 from contextlib import closing, suppress
@@ -14,6 +15,10 @@ from workflow.delivery.settings import Email
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _TEXT_SUBTYPES = {".csv": "csv", ".md": "markdown", ".html": "html", ".ics": "calendar"}
 _LONGEST_REPLY = 200
+_GOODBYE_SECONDS = 5
+_CLOSING = 421
+# These are faults of the channel's settings, and not of one letter (RFC 4954).
+_NEEDS_LOGIN = (530, 534, 535, 538)
 
 
 def send_email(name: str, email: Email, message: Message, reached: Collection[str]) -> Result:
@@ -24,23 +29,71 @@ def send_email(name: str, email: Email, message: Message, reached: Collection[st
     letter = _letter(name, email, message)
     is_greeted = False
     try:
-        with (
-            closing(_client(email)) as client,
-            time_limit(email.timeout_seconds, lambda: client.sock),
-        ):
-            _open(client, email)
-            is_greeted = True
-            refused = client.sendmail(email.sender, addresses, letter)
-            with suppress(OSError):  # It has been accepted, whatever becomes of the goodbye.
+        with closing(_client(email)) as client:
+            with time_limit(email.timeout_seconds, lambda: client.sock):
+                _open(client, email)
+                is_greeted = True
+                refused = _offer(client, email, addresses, len(letter))
+                accepted = tuple(each for each in addresses if each not in refused)
+                if accepted:
+                    _transmit(client, letter)
+            if accepted:
+                _await_acceptance(client, email)
+            with suppress(OSError), time_limit(_GOODBYE_SECONDS, lambda: client.sock):
                 client.quit()
-    except smtplib.SMTPRecipientsRefused as error:
-        return Result(_refusals(email, error.recipients))
     except OSError as error:
-        return Result(_failure(email, error), is_outage=not is_greeted)
-    if refused:
-        accepted = tuple(each for each in addresses if each not in refused)
-        return Result(_refusals(email, refused), reached=accepted)
-    return Result(f"accepted for {', '.join(addresses)}", is_delivered=True)
+        is_final = is_greeted and _is_permanent(getattr(error, "smtp_code", 0))
+        return Result(_failure(email, error), is_outage=not is_final, is_refused=is_final)
+    if not refused:
+        return Result(f"accepted for {', '.join(addresses)}", is_delivered=True)
+    codes = {code for code, _ in refused.values()}
+    # Some servers say 552 for "too many recipients" (RFC 5321, 4.5.3.1.10), so the rest go next.
+    is_final = all(map(_is_permanent, codes)) and not (accepted and 552 in codes)
+    return Result(
+        _refusals(email, refused),
+        # One full mailbox must not hold back the addresses that work.
+        is_outage=not (is_final or accepted or reached),
+        is_refused=is_final,
+        reached=accepted,
+    )
+
+
+def _is_permanent(code: int) -> bool:
+    return 500 <= code < 600 and code not in _NEEDS_LOGIN
+
+
+def _offer(
+    client: smtplib.SMTP, email: Email, addresses: Collection[str], size: int
+) -> dict[str, tuple[int, bytes]]:
+    """Name the sender and each address. Gives the replies for those that the server refuses."""
+    _expect(250, client.mail(email.sender, [f"SIZE={size}"] if client.has_extn("size") else []))
+    refused = {}
+    for address in addresses:
+        code, reply = client.rcpt(address)
+        if code == _CLOSING:
+            raise smtplib.SMTPResponseException(code, reply)
+        if code not in (250, 251):
+            refused[address] = code, reply
+    return refused
+
+
+def _transmit(client: smtplib.SMTP, letter: bytes) -> None:
+    """`SMTP.data` would wait for the reply under the same time-out as for every other step."""
+    _expect(354, client.docmd("DATA"))
+    client.send(re.sub(rb"(?m)^\.", b"..", letter.removesuffix(b"\r\n")) + b"\r\n.\r\n")
+
+
+def _await_acceptance(client: smtplib.SMTP, email: Email) -> None:
+    """The server has the whole letter by now, so giving up early would send a second copy."""
+    assert client.sock
+    client.sock.settimeout(email.acceptance_seconds)
+    with time_limit(email.acceptance_seconds, lambda: client.sock):
+        _expect(250, client.getreply())
+
+
+def _expect(code: int, reply: tuple[int, bytes]) -> None:
+    if reply[0] != code:
+        raise smtplib.SMTPResponseException(*reply)
 
 
 def _letter(channel_name: str, email: Email, message: Message) -> bytes:
@@ -78,13 +131,12 @@ def _client(email: Email) -> smtplib.SMTP:
 
 
 def _open(client: smtplib.SMTP, email: Email) -> None:
-    code, greeting = client.connect(email.host, email.port or _PORTS[email.security])
-    if code != 220:
-        raise smtplib.SMTPConnectError(code, greeting)
+    _expect(220, client.connect(email.host, email.port or _PORTS[email.security]))
     if email.security == "starttls":
         client.starttls(context=tls_context(email.ca_file))
     if email.username is not None and email.password is not None:
         client.login(email.username, email.password.get_secret_value())
+    client.ehlo_or_helo_if_needed()
 
 
 def _failure(email: Email, error: OSError) -> str:
@@ -94,8 +146,6 @@ def _failure(email: Email, error: OSError) -> str:
         return _reply(email, error.smtp_code, error.smtp_error)
     if isinstance(error, smtplib.SMTPNotSupportedError):
         return str(error)
-    if isinstance(error.__context__, TimeoutError):  # smtplib reports it as a disconnection.
-        return described(error.__context__)
     return described(error)
 
 

@@ -47,15 +47,19 @@ def time_limit(seconds: float, socket_now: Callable[[], socket.socket | None]) -
         watcher.join()
 
 
-def described(error: Exception) -> str:
+def described(error: BaseException) -> str:
     """In words that quote neither the address nor anything that the other end sent."""
-    if isinstance(error, TimeoutError):
-        return "timed out"
-    if isinstance(error, ssl.SSLCertVerificationError):
-        # After a comma, the message names the host.
-        return f"certificate refused: {error.verify_message.split(',')[0]}"
-    if isinstance(error, ssl.SSLError):
-        return f"TLS failed: {error.reason or type(error).__name__}"
-    if isinstance(error, OSError) and error.strerror:
-        return error.strerror
+    # smtplib and httpx wrap the system's error in their own.
+    cause: BaseException | None = error
+    while cause is not None:
+        if isinstance(cause, TimeoutError):
+            return "timed out"
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            # After a comma, the message names the host.
+            return f"certificate refused: {cause.verify_message.split(',')[0]}"
+        if isinstance(cause, ssl.SSLError):
+            return f"TLS failed: {cause.reason or type(cause).__name__}"
+        if isinstance(cause, OSError) and cause.strerror:
+            return cause.strerror
+        cause = cause.__cause__ or cause.__context__
     return f"the connection was dropped, or the answer made no sense ({type(error).__name__})"
