@@ -91,7 +91,9 @@ def _trade(row: TableRow) -> dict[str, Any]:
 
 
 def read_carbon_prices(path: Path) -> dict[str, str]:
-    if is_export(path) and (trades := closing_carbon_trades(path)):
+    if is_export(path):
+        if not (trades := closing_carbon_trades(path)):
+            raise BadInput(f"{path.name}: it lists no prices")
         return {str(row["date"].date()): _plain(row["price"]) for row in trades}
     found: dict[str, TableRow] = {}
     for row in _rows(path, _CARBON_PRICES, "prices"):
@@ -103,6 +105,7 @@ def read_carbon_prices(path: Path) -> dict[str, str]:
 
 def read_imbalances(path: Path) -> list[dict[str, str]]:
     spellings: dict[str, str] = {}
+    pipelines: dict[str, str] = {}
     seen: dict[tuple[str, str, Decimal], int] = {}
     for row in _rows(path, _IMBALANCES, "imbalances"):
         if re.search(r"\b(sub)?totals?\b", row["party"], re.IGNORECASE):
@@ -112,7 +115,9 @@ def read_imbalances(path: Path) -> list[dict[str, str]]:
                 "party",
             )
         party = spellings.setdefault(row["party"].casefold(), row["party"])
-        first = seen.setdefault((party, row["pipeline"] or "", row["gj"]), row.number)
+        line = row["pipeline"] or ""
+        line = pipelines.setdefault(line.casefold(), line)
+        first = seen.setdefault((party, line, row["gj"]), row.number)
         if first != row.number and row["gj"]:
             raise row.error(f"this repeats row {first}: delete it, or put their sum in one row")
     return [{"party": party, "pipeline": line, "gj": _plain(gj)} for party, line, gj in seen]

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from rules.nz_gas.tables import read_carbon_prices, read_trades
+from rules.nz_gas.tables import read_carbon_prices, read_imbalances, read_trades
 from workflow.errors import BadInput
 from workflow.warnings import collecting
 
@@ -45,6 +45,11 @@ def test_a_voided_trade_does_not_count(write, warned):
     )
     assert prices(read_trades(path)) == ["10"]
     assert warned == []
+
+
+def test_an_imbalance_repeated_in_another_letter_case_is_refused(write):
+    with pytest.raises(BadInput, match="this repeats row 2"):
+        read_imbalances(write("imbalances.csv", "party,pipeline,gj", "A,Maui,5", "a,MAUI,5"))
 
 
 def test_only_an_export_may_leave_out_balancing_and_it_gives_a_warning(write, export, warned):

@@ -124,5 +124,10 @@ def test_an_events_dates_field_is_applied_unless_the_event_has_its_own():
         assert fields == {"dates": "Easter"}
 
 
+@pytest.mark.parametrize(("cell", "cause"), [("1.23457E+11", "rounded"), ("```csv", "code fence")])
+def test_a_mangled_name_is_refused(refusal, cell, cause):
+    assert cause in refusal(f"node,mw\n{cell},1\n")
+
+
 def test_a_period_can_be_of_any_length():
     assert [period(cell) for cell in ("288", "TP300", "1440", "86400")] == [288, 300, 1440, 86400]

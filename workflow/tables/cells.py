@@ -15,6 +15,7 @@ YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0"})
 NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0"})
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _SIGNED_NUMBER = re.compile(r"[+-][0-9]+(\.[0-9]+)?")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE][+-][0-9]{2}")
 _TOTALS = frozenset({"total", "totals", "subtotal", "grand total"})
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _EMOJI_JOINER = "\u200d"
@@ -28,6 +29,8 @@ def text(cell: str) -> str:
         raise BadInput(f"{quoted(cell)} holds a line break or a control character")
     if _SPREADSHEET_ERROR.fullmatch(words):
         raise BadInput(f"{words} is a spreadsheet's error, not a value")
+    if words.startswith("```"):
+        raise BadInput("this line is a code fence, not a row: delete it")
     if words.casefold().rstrip(":") in _TOTALS:
         raise BadInput(f"{quoted(cell)} looks like a row of totals: delete the row")
     return unicodedata.normalize("NFC", words)
@@ -39,6 +42,8 @@ def code(cell: str) -> str:
         return cell
     if not any(map(str.isalnum, cell)):
         raise BadInput(f"{quoted(cell)} is not a name: it has no letter or digit")
+    if _EXPONENT.fullmatch(cell):
+        raise BadInput(f"{quoted(cell)} is a name that a spreadsheet rounded: format it as text")
     # A column of numbered codes with a gap in it comes back from a data frame as 554.0.
     whole, _, fraction = cell.replace(",", ".").partition(".")
     if whole.isdigit() and fraction and not fraction.strip("0") and len(fraction) < 3:
