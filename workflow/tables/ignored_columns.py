@@ -46,8 +46,7 @@ def warn_of_ignored_columns(sheet: Sheet, header: Header, placed: Mapping[int, C
             warn(
                 "ignored_column",
                 f"{sheet.file}: the column {quoted(heading)} was not read, and could change the "
-                f"result. It holds {listed(shown + ['more'] * (len(cells) > len(shown)))}. "
-                "Every row was counted as it stands.",
+                f"result. It holds {listed(shown + ['more'] * (len(cells) > len(shown)))}.",
             )
 
 
