@@ -5,6 +5,6 @@ from workflow.console import Command
 COMMANDS = {
     "gas": Command(
         "rules.nz_gas.commands.group:app",
-        "Work out gas contingency prices, without a store.",
+        "Record a gas contingency, or work out its prices.",
     ),
 }

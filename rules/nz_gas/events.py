@@ -5,18 +5,15 @@ from typing import Any, ClassVar
 
 from pydantic import AwareDatetime, Field
 
+from rules.new_zealand import ZONE
 from rules.nz_gas.inputs import FloorInputs, MarketInputs, keep_files
-from rules.nz_gas.market import ZONE
+from rules.nz_gas.market import EXPERT, INDUSTRY_BODY, OPERATOR, PIPELINE_OWNER
 from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.quantities import Bands, ContingencyPrice, Model, Name, Prose
-from workflow.rulebook import Event, Intake
+from workflow import tables
+from workflow.rulebook import Day, Event, Intake
 from workflow.validation import about
 from workflow.wording import listed, local_time, words
-
-OPERATOR = "critical_contingency_operator"
-INDUSTRY_BODY = "industry_body"
-EXPERT = "industry_expert"
-PIPELINE_OWNER = "transmission_system_owner"
 
 
 class _GasEvent(Event, Model):
@@ -32,7 +29,7 @@ class _GasEvent(Event, Model):
 
 
 class Timed(_GasEvent):
-    """Its time decides which periods are priced, so it may be given apart from its receipt."""
+    """An event whose time decides which periods are priced, and may precede its receipt."""
 
     given_by = OPERATOR
 
@@ -50,8 +47,6 @@ class Timed(_GasEvent):
 
 
 def parse_time(text: str) -> datetime:
-    from workflow import tables
-
     return tables.local_time(ZONE)(text.strip())
 
 
@@ -132,6 +127,19 @@ class PerformanceReport(Report):
     name = "performance_report"
 
 
+class ReportExtended(_GasEvent):
+    """Regulation 65 lets the industry body and the operator agree on a later day."""
+
+    name = "performance_report_extended"
+    given_by = INDUSTRY_BODY
+
+    until: Day
+    reasons: Prose = ""
+
+    def describe(self) -> str:
+        return f"The time for the performance report was extended by agreement to {self.until}."
+
+
 class ExpertAppointed(_GasEvent):
     """Regulations 68 to 70."""
 
@@ -153,7 +161,7 @@ class MarketData(_GasEvent, MarketInputs):
 
 
 class RevisedData(_GasEvent, MarketInputs):
-    """Laid over the market data so far."""
+    """Its fields replace those of the market data so far, and the rest stay."""
 
     name = "revised_data"
 
@@ -227,6 +235,7 @@ EVENTS: list[type[Event]] = [
     Terminated,
     IncidentReport,
     PerformanceReport,
+    ReportExtended,
     ExpertAppointed,
     MarketData,
     RevisedData,

@@ -1,12 +1,14 @@
 """What the floor and the recommended price are worked out from. Files are held by digest."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from rules.nz_gas.pricing.lost_supply import LargeUser
-from rules.nz_gas.quantities import Cost, ElectricityPrice, EmissionFactor, Model, Obligation
+from rules.nz_gas.quantities import Cost, ElectricityPrice, EmissionFactor, Model, Name, Obligation
 from workflow.rulebook import Intake
 from workflow.validation import about
 from workflow.wording import listed
@@ -17,13 +19,14 @@ _PRICE_SOURCES = ("electricity_price", "electricity_prices", "electricity_prices
 
 
 def keep_files(fields: Mapping[str, Any], intake: Intake) -> dict[str, Any]:
-    """The fields, with each file read and its path replaced by the digest of its rows."""
+    """Read each file, and put the digest of its rows in place of its path."""
     from rules.nz_gas import tables
 
-    readers = {
+    product = fields.get("product")
+    readers: dict[str, Callable[[Path], object]] = {
         "electricity_prices": tables.read_electricity_prices,
         "plants": tables.read_plants,
-        "trades": tables.read_trades,
+        "trades": partial(tables.read_trades, product=product and str(product)),
         "carbon_prices": tables.read_carbon_prices,
         "file": tables.read_imbalances,
     }
@@ -74,10 +77,14 @@ class FloorInputs(_PricedInputs):
     electricity_price: ElectricityPrice | None = None
     vwap_ex_carbon: Cost | None = None
     trades: str | None = None
+    product: Name | None = None
+    """The product whose trades count, where the file has several."""
 
     @model_validator(mode="after")
     def _is_enough_for_a_floor(self) -> Self:
         self.require_at_most_one("vwap_ex_carbon", "trades")
+        if self.product and not self.trades:
+            raise ValueError("product chooses among trades, and none are given")
         if self.huntly5_generating and not self.given(*_PRICE_SOURCES):
             raise ValueError("Huntly unit 5 was generating, so its electricity_price is required")
         return self

@@ -1,16 +1,17 @@
-"""The rulebook's name, and New Zealand's zone, business days and trading periods."""
+"""The rulebook's name and parties, and the trading periods that a contingency spans."""
 
 from calendar import monthrange
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
-from workflow.calendars import BusinessCalendar, TradingDay
+from rules.new_zealand import ZONE
+from workflow.calendars import TradingDay
 
 RULEBOOK_NAME = "nz-gas"
-ZONE = ZoneInfo("Pacific/Auckland")
-# The electricity market opened in 1996, and Matariki's dates are legislated up to 2052.
-CALENDAR = BusinessCalendar("NZ", range(1996, 2053))
+OPERATOR = "critical_contingency_operator"
+INDUSTRY_BODY = "industry_body"
+EXPERT = "industry_expert"
+PIPELINE_OWNER = "transmission_system_owner"
 
 
 class Period(NamedTuple):
@@ -24,18 +25,19 @@ class Period(NamedTuple):
         return TradingDay(self.day, ZONE).period_start(self.number).astimezone(ZONE)
 
 
-def local_day(instant: datetime) -> date:
-    return instant.astimezone(ZONE).date()
-
-
 def period_holding(instant: datetime) -> Period:
     day = TradingDay.holding(instant, ZONE)
     return Period(day.date, day.period_at(instant))
 
 
 def periods_between(start: datetime, end: datetime) -> list[Period]:
-    """From the period that holds `start` to the one that holds `end`."""
-    first, last = period_holding(start), period_holding(end)
+    """The periods "during" a contingency (regulation 71(3)), of which there is at least one.
+
+    A period that starts at the instant of termination is left out: paragraph 32 of the 2017
+    determination calls its 15 periods "11:00 to 18:30".
+    """
+    first = period_holding(start)
+    last = max(first, period_holding(end.astimezone(UTC) - timedelta.resolution))
     days = (first.day + timedelta(days=n) for n in range((last.day - first.day).days + 1))
     periods = (Period(day, number) for day in days for number in TradingDay(day, ZONE).periods)
     return [period for period in periods if first <= period <= last]

@@ -1,13 +1,13 @@
 """The notices of a contingency's course, and their wording."""
 
-from datetime import datetime
+from datetime import date, datetime
 
-from rules.nz_gas.events import EXPERT, INDUSTRY_BODY, OPERATOR, PIPELINE_OWNER, Report
-from rules.nz_gas.market import ZONE
+from rules.new_zealand import ZONE
+from rules.nz_gas.market import EXPERT, INDUSTRY_BODY, OPERATOR, PIPELINE_OWNER
 from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.quantities import Model
-from rules.nz_gas.timeline.state import Contingency
-from workflow.rulebook import Duty, Notice
+from rules.nz_gas.timeline.subject import GasMove
+from workflow.rulebook import Notice
 from workflow.wording import counted, listed, local_time, words
 
 INDUSTRY = (PIPELINE_OWNER, "interconnected_party", "shipper")
@@ -31,43 +31,50 @@ class ReportNotice(Notice, Model):
     in_time: bool
 
 
-def declaration(rule: str, state: Contingency) -> Notice:
+class ExtensionNotice(Notice, Model):
+    until: date
+
+
+def declaration(move: GasMove) -> Notice:
+    state = move.timeline.state
     text = f"A critical contingency was declared at {local_time(state.start, ZONE)}."
     if state.regional:
         text += f" It is regional. {_NO_PRICE}"
-    return _course("declaration", rule, "Notice of a critical contingency", text, state)
+    return _course(move, "declaration", "Notice of a critical contingency", text)
 
 
-def regional_status(rule: str, state: Contingency) -> Notice:
+def regional_status(move: GasMove) -> Notice:
     text = (
         f"The contingency is now regional. {_NO_PRICE}"
-        if state.regional
+        if move.timeline.state.regional
         else "The contingency is no longer regional, so imbalances will be priced and settled."
     )
-    return _course("regional_status", rule, "Notice of regional status", text, state)
+    return _course(move, "regional_status", "Notice of regional status", text)
 
 
-def curtailment(rule: str, bands: list[str], state: Contingency) -> Notice:
-    text = f"Consumers in {bands_phrase(bands)} were directed to curtail."
-    if bands != state.bands:
-        text += f" So far, curtailment has reached {bands_phrase(state.bands)}."
-    return _course("curtailment", rule, "Notice of curtailment", text, state)
+def curtailment(move: GasMove) -> Notice:
+    text, so_far = move.event.describe(), move.timeline.state.bands
+    if move.event.bands != so_far:
+        text += f" So far, curtailment has reached {bands_phrase(so_far)}."
+    return _course(move, "curtailment", "Notice of curtailment", text)
 
 
-def termination(rule: str, state: Contingency, duties: list[Duty]) -> Notice:
+def termination(move: GasMove) -> Notice:
+    state = move.timeline.state
     owed = (
         f"{duty.what} by {local_time(duty.due, ZONE)}"
-        for duty in duties
+        for duty in move.timeline.duties()
         if duty.party == OPERATOR and duty.due
     )
     text = (
         f"The contingency was terminated at {local_time(state.end, ZONE)}. "
         f"The operator owes {listed(owed)}. "
     ) + (_NO_PRICE if state.regional else "An industry expert is to set the price.")
-    return _course("termination", rule, "Notice of termination", text, state)
+    return _course(move, "termination", "Notice of termination", text)
 
 
-def _course(kind: str, rule: str, title: str, text: str, state: Contingency) -> Notice:
+def _course(move: GasMove, kind: str, title: str, text: str) -> Notice:
+    state = move.timeline.state
     figures = Course(
         regional=state.regional,
         declared_at=state.start.astimezone(ZONE),
@@ -75,28 +82,43 @@ def _course(kind: str, rule: str, title: str, text: str, state: Contingency) -> 
         bands=state.bands,
     )
     return CourseNotice(
-        kind=kind, rule=rule, title=title, text=text, to=(OPERATOR, *INDUSTRY), figures=figures
+        kind=kind, rule=move.rule, title=title, text=text, to=(OPERATOR, *INDUSTRY), figures=figures
     )
 
 
-def report_received(rule: str, report: Report, at: datetime, due: datetime | None) -> Notice:
-    is_late = due is not None and at > due
+def report_received(move: GasMove) -> Notice:
+    report = move.event.name
+    due = move.timeline.deadline(f"{report}_due")
+    is_late = due is not None and move.timeline.step.at > due
     lateness = f" It was late, being due by {local_time(due, ZONE)}." if due and is_late else ""
     return ReportNotice(
         kind="report_received",
-        rule=rule,
-        title=f"Notice of the {words(report.name)}",
-        text=report.describe() + lateness,
+        rule=move.rule,
+        title=f"Notice of the {words(report)}",
+        text=move.event.describe() + lateness,
         to=(OPERATOR, *INDUSTRY),
-        report=report.name,
+        report=report,
         in_time=not is_late,
     )
 
 
-def report_overdue(rule: str, report: str, due: datetime) -> Notice:
+def report_extended(move: GasMove) -> Notice:
+    return ExtensionNotice(
+        kind="report_extended",
+        rule=move.rule,
+        title="Notice of more time for the performance report",
+        text=f"{move.event.describe()} {move.event.reasons}".rstrip(),
+        to=(OPERATOR, *INDUSTRY),
+        until=move.event.until,
+    )
+
+
+def report_overdue(move: GasMove) -> Notice:
+    report = move.about
+    due = move.timeline.deadline(f"{report}_due") or move.timeline.step.at
     return ReportNotice(
         kind="report_overdue",
-        rule=rule,
+        rule=move.rule,
         title=f"Notice that the {words(report)} is overdue",
         text=f"The {words(report)} was due by {local_time(due, ZONE)}, and none is on record.",
         to=(OPERATOR, INDUSTRY_BODY),
@@ -105,20 +127,22 @@ def report_overdue(rule: str, report: str, due: datetime) -> Notice:
     )
 
 
-def appointment(rule: str, expert: str) -> Notice:
+def appointment(move: GasMove) -> Notice:
+    expert = move.event.expert
     return Notice(
         kind="appointment",
-        rule=rule,
+        rule=move.rule,
         title="Notice of the industry expert's appointment",
         text=f"{expert} is to propose the critical contingency price, and then determine it.",
         to=(EXPERT, *INDUSTRY),
     )
 
 
-def submissions_closed(rule: str, state: Contingency) -> Notice:
+def submissions_closed(move: GasMove) -> Notice:
+    state = move.timeline.state
     return Notice(
         kind="submissions_closed",
-        rule=rule,
+        rule=move.rule,
         title="Notice that submissions have closed",
         text=(
             f"The time for submissions on ${state.proposals[-1].price} a GJ has ended, with "

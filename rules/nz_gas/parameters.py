@@ -2,16 +2,26 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
 from rules.nz_gas.pricing.netback import Costs
-from rules.nz_gas.quantities import Bands, EmissionFactor, Figure, Obligation, Share
+from rules.nz_gas.quantities import (
+    Bands,
+    ContingencyPrice,
+    EmissionFactor,
+    Figure,
+    Obligation,
+    Share,
+)
 from workflow.rulebook import Dated, Day, Parameter, PluginName
+
+T = TypeVar("T")
 
 _ALWAYS = date(1996, 1, 1)
 _Days = Annotated[int, Field(ge=1, le=366)]
+_Ratio = Annotated[Figure, Field(gt=1)]
 _ACT = "Climate Change Response Act 2002"
 _DETERMINATION = "Denne, determination of 12 July 2017"
 _REPORT = "NZIER, Signalling scarcity, August 2021"
@@ -132,6 +142,78 @@ NON_BUSINESS_DAYS: Parameter[list[date]] = Parameter(
     [Dated(_ALWAYS, [], "The sources do not define a business day", assumed=True)],
     is_cumulative=True,
 )
+EARLIER_PRICES: Parameter[dict[date, Decimal]] = Parameter(
+    "earlier_prices",
+    "Prices determined outside this store, in $/GJ, by the day of the contingency",
+    dict[Day, ContingencyPrice],
+    [
+        Dated(
+            _ALWAYS,
+            {
+                date(2010, 7, 13): Decimal("15.00"),
+                date(2012, 3, 3): Decimal("11.10"),
+                date(2016, 5, 24): Decimal("6.66"),
+                date(2017, 5, 23): Decimal("10.62"),
+            },
+            f"{_DETERMINATION}, paragraphs 5 and 17 to 24",
+        )
+    ],
+)
+
+
+def _threshold(name: str, when: str, annotation: Any, value: T, why: str) -> Parameter[T]:
+    return Parameter(name, f"Warn when {when}", annotation, [Dated(_ALWAYS, value, why, True)])
+
+
+PROPOSAL_RATIO = _threshold(
+    "warn_proposal_ratio",
+    "a price is more than this factor above or below the last proposal",
+    _Ratio,
+    Decimal("1.5"),
+    "Leaves room for submissions to move a price",
+)
+FIGURE_RATIO = _threshold(
+    "warn_figure_ratio",
+    "any other price is more than this factor above or below the last of its kind",
+    _Ratio,
+    Decimal(3),
+    "The prices of 2010 to 2017 are within a factor of 2.3",
+)
+DATE_DAYS = _threshold(
+    "warn_date_days",
+    "a declaration is more than this many days from its subject's date, or else its receipt",
+    _Days,
+    1,
+    "A contingency may be named for the evening before",
+)
+DURATION_DAYS = _threshold(
+    "warn_duration_days",
+    "a contingency lasts more than this many days",
+    _Days,
+    7,
+    "Those of 2010 to 2017 lasted under 12 hours",
+)
+TRADE_DAYS = _threshold(
+    "warn_trade_days",
+    "a file of trades has none in this many days up to the declaration",
+    _Days,
+    45,
+    "The floor looks back a month and a week at most",
+)
+EXTENSION_DAYS = _threshold(
+    "warn_extension_days",
+    "the performance report is put off by more than this many days",
+    _Days,
+    180,
+    "Catches a mistyped year",
+)
+IMBALANCE_GJ = _threshold(
+    "warn_imbalance_gj",
+    "one imbalance is more than this many GJ",
+    Annotated[int, Field(ge=1)],
+    100_000,
+    "About ten times the largest of May 2017",
+)
 
 
 def _plugin(job: str, what: str) -> Parameter[str]:
@@ -165,6 +247,14 @@ PARAMETERS: list[Parameter[Any]] = [
     SUBMISSION_DAYS,
     DETERMINATION_DAYS,
     NON_BUSINESS_DAYS,
+    EARLIER_PRICES,
+    PROPOSAL_RATIO,
+    FIGURE_RATIO,
+    DATE_DAYS,
+    DURATION_DAYS,
+    TRADE_DAYS,
+    EXTENSION_DAYS,
+    IMBALANCE_GJ,
     CARBON_PLUGIN,
     NETBACK_PLUGIN,
     HIGHEST_VALUE_PLUGIN,

@@ -1,20 +1,21 @@
 """The notices that carry prices and amounts, and their wording."""
 
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
-from rules.nz_gas.events import EXPERT, INDUSTRY_BODY, PIPELINE_OWNER
-from rules.nz_gas.evidence import Evidence
-from rules.nz_gas.market import ZONE
+from rules.new_zealand import ZONE, local_day
+from rules.nz_gas.events import Declared
+from rules.nz_gas.evidence import Evidence, floor_working, gather
+from rules.nz_gas.market import EXPERT, INDUSTRY_BODY, PIPELINE_OWNER
 from rules.nz_gas.notices import INDUSTRY
 from rules.nz_gas.pricing.floor import Floor
 from rules.nz_gas.pricing.lost_supply import Estimate
-from rules.nz_gas.pricing.recommendation import Recommendation
-from rules.nz_gas.pricing.settlement import Bill, Settlement, Totals
+from rules.nz_gas.pricing.settlement import Bill, Settlement, Side, Totals
 from rules.nz_gas.quantities import Model
+from rules.nz_gas.timeline.subject import GasMove
 from rules.nz_gas.workings.floor import FloorWorking
 from rules.nz_gas.workings.market import MarketWorking
-from workflow.rulebook import Notice
+from workflow.rulebook import Notice, PublishedNotice
 from workflow.wording import counted, local_time, words
 
 
@@ -98,15 +99,20 @@ class BillNotice(Notice, Model):
     bill: Bill
 
 
+class ReversalNotice(BillNotice):
+    reverses: int
+    """The id of the invoice or credit note that it cancels."""
+
+
 def floor_sentence(floor: Floor) -> str:
     finding = "There is no floor." if floor.price is None else f"The floor is ${floor.price} a GJ."
     return f"{finding} {floor.reason}"
 
 
-def recommendation_sentence(recommendation: Recommendation) -> str:
-    price = recommendation.price
-    finding = [] if price is None else [f"The recommended price is ${price} a GJ."]
-    return " ".join(finding + recommendation.reasons)
+def recommendation_sentence(working: MarketWorking) -> str:
+    price = working.recommendation.price
+    finding = None if price is None else f"The recommended price is ${price} a GJ."
+    return " ".join(filter(None, [finding, *working.recommendation.reasons, working.below_market]))
 
 
 def balance_sentence(totals: Totals) -> str:
@@ -118,52 +124,48 @@ def balance_sentence(totals: Totals) -> str:
     )
 
 
-def floor_price(rule: str, working: FloorWorking, replaces_one: bool) -> Notice:
-    text = floor_sentence(working.floor) + " This replaces the earlier notice." * replaces_one
-    return _floor_notice(rule, text, FloorFigures.of(working), working)
-
-
-def no_floor_yet(rule: str) -> Notice:
+def floor_price(move: GasMove) -> Notice:
+    working = floor_working(move.timeline.state, move.timeline.step)
     text = "There is no floor, since its inputs have not been given. They can come as floor_data."
-    return _floor_notice(rule, text, FloorFigures(), None)
-
-
-def _floor_notice(
-    rule: str, text: str, figures: FloorFigures, working: FloorWorking | None
-) -> Notice:
+    if working:
+        text = floor_sentence(working.floor)
+        if not isinstance(move.event, Declared):
+            text += " This replaces any earlier floor."
     return FloorNotice(
         kind="floor_price",
-        rule=rule,
+        rule=move.rule,
         title="Notice of the floor price",
         text=text,
         to=INDUSTRY,
-        figures=figures,
+        figures=FloorFigures.of(working) if working else FloorFigures(),
         working=working,
     )
 
 
-def recommended_price(evidence: Evidence, working: MarketWorking) -> Notice:
-    recommendation = working.recommendation
+def recommended_price(move: GasMove) -> Notice:
+    evidence = gather(move.timeline.state, move.timeline.step)
+    assert evidence.market, "the handler has worked out the recommendation"
     return PriceNotice(
         kind="recommended_price",
-        rule=recommendation.limb,
+        rule=move.rule,
         title="Recommended critical contingency price",
         text=(
-            f"{recommendation_sentence(recommendation)}"
-            f"{_against_floor(recommendation.price, evidence)} Only the expert sets a price."
+            f"{recommendation_sentence(evidence.market)}"
+            f"{_against_floor(evidence.recommended_price, evidence)} Only the expert sets a price."
         ),
         to=(EXPERT,),
-        figures=RecommendedFigures.of(working),
+        figures=RecommendedFigures.of(evidence.market),
         evidence=evidence,
     )
 
 
-def proposed_price(rule: str, evidence: Evidence, submissions_close: datetime | None) -> Notice:
-    price = evidence.proposals[-1].price
-    until = f" until {local_time(submissions_close, ZONE)}" if submissions_close else ""
+def proposed_price(move: GasMove) -> Notice:
+    evidence, price = gather(move.timeline.state, move.timeline.step), move.event.price
+    close = move.timeline.deadline("submissions_close")
+    until = f" until {local_time(close, ZONE)}" if close else ""
     return PriceNotice(
         kind="proposed_price",
-        rule=rule,
+        rule=move.rule,
         title="Notice of the proposed critical contingency price",
         text=(
             f"{evidence.expert} proposes ${price} a GJ. This price is provisional, and open to "
@@ -176,12 +178,13 @@ def proposed_price(rule: str, evidence: Evidence, submissions_close: datetime | 
     )
 
 
-def final_price(rule: str, evidence: Evidence, price: Decimal) -> Notice:
+def final_price(move: GasMove) -> Notice:
+    evidence, price = gather(move.timeline.state, move.timeline.step), move.event.price
     proposed = evidence.proposals[-1].price
     change = "as proposed" if price == proposed else f"in place of the ${proposed} proposed"
     return PriceNotice(
         kind="final_price",
-        rule=rule,
+        rule=move.rule,
         title="Notice of the final critical contingency price",
         text=(
             f"{evidence.expert} has determined ${price} a GJ, {change}. "
@@ -207,37 +210,71 @@ def _against_floor(price: Decimal | None, evidence: Evidence) -> str:
     return f" ${price} is below the floor of ${floor}, so it cannot be the final price."
 
 
-def settlement(rule: str, day: date, settled: Settlement) -> Notice:
+def _settled(move: GasMove) -> Settlement:
+    digest = move.timeline.state.settlement
+    assert digest, "the handler has settled the imbalances"
+    return move.timeline.step.read(digest, Settlement.model_validate)
+
+
+def settlement(move: GasMove) -> Notice:
+    settled = _settled(move)
     invoices = sum(bill.side == "invoice" for bill in settled.bills)
     return SettlementNotice(
         kind="settlement",
-        rule=rule,
+        rule=move.rule,
         title="Settlement of contingency imbalances",
         text=(
             f"{balance_sentence(settled.totals)} Parties get {counted(invoices, 'invoice')} "
             f"and {counted(len(settled.bills) - invoices, 'credit note')}."
         ),
         to=(INDUSTRY_BODY, PIPELINE_OWNER),
-        day=day,
+        day=local_day(move.timeline.state.start),
         figures=settled.totals,
         bills=settled.bills,
     )
 
 
-def bill(rule: str, day: date, own: Bill, price: Decimal) -> Notice:
-    """Each has a notice of its own, so that it can be delivered to its party alone."""
-    owes, sign = ("owes", "negative") if own.side == "invoice" else ("is owed", "positive")
-    return BillNotice(
-        kind=own.side,
-        rule=rule,
-        title=f"{words(own.side).capitalize()} for {own.party}",
+def bills(side: Side, move: GasMove) -> list[Notice]:
+    """Each bill has a notice of its own, so that it can be delivered to its party alone."""
+    settled = _settled(move)
+    price = settled.totals.price
+    owes, sign = ("owes", "negative") if side == "invoice" else ("is owed", "positive")
+    return [
+        BillNotice(
+            kind=side,
+            rule=move.rule,
+            title=f"{words(side).capitalize()} for {bill.party}",
+            text=(
+                f"{bill.party} {owes} ${bill.amount:,} for a {sign} contingency imbalance of "
+                f"{abs(bill.gj):,f} GJ, at ${price} a GJ."
+            ),
+            to=(bill.party,),
+            day=local_day(move.timeline.state.start),
+            party=bill.party,
+            figures=BillFigures(price=price, gj=bill.gj, amount=bill.amount),
+            bill=bill,
+        )
+        for bill in settled.bills
+        if bill.side == side
+    ]
+
+
+def reversal(original: PublishedNotice) -> Notice:
+    """A credit note that cancels an invoice, or an invoice that cancels a credit note."""
+    was, price = Bill.model_validate(original.tables["bill"]), original.details["figures"]["price"]
+    side, owes = ("credit_note", "is owed") if was.side == "invoice" else ("invoice", "owes")
+    return ReversalNotice(
+        kind=side,
+        rule=original.rule,
+        title=f"{words(side).capitalize()} for {was.party}, reversing notice {original.id}",
         text=(
-            f"{own.party} {owes} ${own.amount:,} for a {sign} contingency imbalance of "
-            f"{abs(own.gj):,f} GJ, at ${price} a GJ."
+            f"{was.party} {owes} ${was.amount:,}, which cancels the {words(was.side)} of notice "
+            f"{original.id} in full. The settlement at ${price} a GJ no longer stands."
         ),
-        to=(own.party,),
-        day=day,
-        party=own.party,
-        figures=BillFigures(price=price, gj=own.gj, amount=own.amount),
-        bill=own,
+        to=original.to,
+        day=original.details["day"],
+        party=was.party,
+        figures=BillFigures(price=price, gj=was.gj, amount=was.amount),
+        bill=was.model_copy(update={"side": side}),
+        reverses=original.id,
     )

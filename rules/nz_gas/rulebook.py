@@ -1,43 +1,34 @@
 """The rulebook as the engine sees it."""
 
-from rules.nz_gas.events import EVENTS, INDUSTRY_BODY
-from rules.nz_gas.market import RULEBOOK_NAME, ZONE
+from collections.abc import Sequence
+
+from rules.new_zealand import ZONE
+from rules.nz_gas.events import EVENTS
+from rules.nz_gas.market import INDUSTRY_BODY, RULEBOOK_NAME
 from rules.nz_gas.parameters import PARAMETERS
-from rules.nz_gas.timeline.receiving import decide, receive
+from rules.nz_gas.price_notices import reversal
+from rules.nz_gas.timeline.handlers import HANDLERS
 from rules.nz_gas.timeline.state import Contingency
-from rules.nz_gas.timeline.table import FINISHED, MACHINE, STATES
-from rules.nz_gas.timeline.timetable import Timetable
-from workflow.rulebook import CutOff, Event, PublishedNotice, Rulebook, Standing, Step
+from rules.nz_gas.timeline.table import MACHINE
+from workflow.rulebook import PublishedNotice, Step, TableRulebook
 
 
-class CriticalContingency(Rulebook[Contingency]):
+class CriticalContingency(TableRulebook[Contingency]):
     name = RULEBOOK_NAME
     title = "New Zealand gas: critical contingency prices (2008 regulations)"
+    version = "2"
     zone = ZONE
     publisher = INDUSTRY_BODY
     machine = MACHINE
+    handlers = HANDLERS
     state_type = Contingency
     events = EVENTS
     parameters = PARAMETERS
 
-    def start(self, step: Step) -> Contingency:
-        return Contingency(stage=MACHINE.initial)
-
-    def on_event(self, state: Contingency, event: Event, step: Step) -> None:
-        receive(state, event, step)
-
-    def on_cut_off(self, state: Contingency, cut_off: CutOff, step: Step) -> None:
-        decide(state, cut_off, step)
-
-    def standing(self, state: Contingency, step: Step) -> Standing:
-        timetable = Timetable(state, step)
-        return Standing(
-            state=state.stage,
-            summary=STATES[state.stage],
-            cut_offs=timetable.cut_offs(),
-            duties=timetable.duties(),
-            is_finished=state.stage in FINISHED,
-        )
+    def on_correction(self, superseded: Sequence[PublishedNotice], step: Step) -> None:
+        for notice in superseded:
+            if notice.kind in ("invoice", "credit_note") and "reverses" not in notice.details:
+                step.publish(reversal(notice))
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
         from rules.nz_gas.documents.files import files_of

@@ -5,6 +5,6 @@ from workflow.console import Command
 COMMANDS = {
     "wa": Command(
         "rules.wa_price_limits.commands.group:app",
-        "Western Australia's price limits: work them out, and check offers.",
+        "Review Western Australia's price limits, and check offers.",
     ),
 }

@@ -1,20 +1,34 @@
 """What the market operator does or is told."""
 
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, model_validator
 
 from rules.wa_price_limits.market import AUTHORITY, OPERATOR, ZONE, month_start
 from rules.wa_price_limits.pricing.limits import Coefficients
 from rules.wa_price_limits.pricing.quantities import FuelCost, LossFactor, PerMegawattHour
-from rules.wa_price_limits.pricing.report import Candidates, Report, Stated, Words
+from rules.wa_price_limits.pricing.report import (
+    LIMITS,
+    Candidates,
+    LimitName,
+    Report,
+    Stated,
+    Words,
+)
 from workflow import tables
-from workflow.rulebook import Event, Intake
+from workflow.rulebook import Day, Event, Intake
 from workflow.validation import about
 from workflow.wording import listed, local_time, words
 
-Test = Literal["method", "consultation"]
+T = TypeVar("T")
+
+OneOrMore = Annotated[
+    list[T],
+    Field(min_length=1),
+    BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
+    AfterValidator(lambda items: list(dict.fromkeys(items))),
+]
 
 
 class _OperatorEvent(Event):
@@ -22,9 +36,17 @@ class _OperatorEvent(Event):
         return OPERATOR
 
 
-class _AuthorityEvent(Event):
+class Decision(Event):
+    """The Authority may decide on each value alone (2016 decision, paragraph 11)."""
+
+    limits: OneOrMore[LimitName] | None = None
+    """If it is left out, the decision is on every limit that awaits one."""
+
     def party(self) -> str:
         return AUTHORITY
+
+    def _what(self) -> str:
+        return listed(f"the {LIMITS[each]}" for each in self.limits or []) or "the limits"
 
 
 class _SomeInputs(_OperatorEvent):
@@ -42,12 +64,14 @@ class _SomeInputs(_OperatorEvent):
 
 
 class DraftReport(_SomeInputs):
-    """Clause 6.20.9. Its inputs are given in full or not at all."""
+    """Clause 6.20.9, or 6.20.9A for a revised draft. Its inputs are a whole report, or none."""
 
     name = "draft_report"
 
     advertisement: Words | None = None
     """Where and when it is advertised."""
+    closes: Day | None = None
+    """The last day for submissions, if the draft gives one."""
 
     @classmethod
     def prepare(cls, fields: dict[str, Any], intake: Intake) -> dict[str, Any]:
@@ -101,7 +125,7 @@ class FinalReport(_OperatorEvent, Report):
 
 
 class RevisedData(_SomeInputs):
-    """Laid over the final report while the Authority has it."""
+    """Its fields replace the final report's, while the Authority has that report."""
 
     name = "revised_data"
 
@@ -132,7 +156,7 @@ def _with_instant(fields: dict[str, Any]) -> dict[str, Any]:
         return {**fields, "effective": tables.local_time(ZONE)(str(fields["effective"]).strip())}
 
 
-class Approved(_AuthorityEvent):
+class Approved(Decision):
     """Clause 2.26.1. Without `effective`, an `effective_time` event follows."""
 
     name = "approved"
@@ -144,24 +168,19 @@ class Approved(_AuthorityEvent):
         return _with_instant(fields)
 
     def describe(self) -> str:
-        return "The Authority approved the limits, on both method and consultation."
+        return f"The Authority approved {self._what()}, on both method and consultation."
 
 
-class Declined(_AuthorityEvent):
+class Declined(Decision):
     """Clause 2.26.1(c) allows only these two grounds."""
 
     name = "declined"
 
-    failed: Annotated[
-        list[Test],
-        Field(min_length=1),
-        BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
-        AfterValidator(lambda tests: list(dict.fromkeys(tests))),
-    ]
+    failed: OneOrMore[Literal["method", "consultation"]]
     reasons: Words | None = None
 
     def describe(self) -> str:
-        return f"The Authority declined the limits, on {listed(self.failed)}."
+        return f"The Authority declined {self._what()}, on {listed(self.failed)}."
 
 
 class EffectiveTime(_OperatorEvent):

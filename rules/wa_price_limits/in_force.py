@@ -7,22 +7,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rules.wa_price_limits.market import ZONE, next_month
-from rules.wa_price_limits.review.review import month_begins
-from rules.wa_price_limits.review.state import ReviewState
+from rules.wa_price_limits.pricing.report import LIMITS, LimitName
+from rules.wa_price_limits.timeline.state import ReviewState
+from rules.wa_price_limits.timeline.subject import month_begins
 from workflow import tables
 from workflow.errors import BadInput
 from workflow.rulebook import Step
 from workflow.tables import Column, Number
 
 LIMIT_NAMES = {
-    "maximum": "Maximum STEM Price",
-    "alternative_maximum": "Alternative Maximum STEM Price",
+    **{str(name): title for name, title in LIMITS.items()},
     "minimum": "Minimum STEM Price",
 }
 _FROM = Column("from", tables.local_time(ZONE), aliases=("effective", "since", "start"))
 _CAPS = [
-    Column(name, Number(minimum=0), aliases=(LIMIT_NAMES[name],), required=False)
-    for name in ("maximum", "alternative_maximum")
+    Column(name, Number(minimum=0), aliases=(LIMIT_NAMES[name],), required=False) for name in LIMITS
 ]
 
 
@@ -41,24 +40,29 @@ class Setting(NamedTuple):
 
 
 def in_force(settings: Sequence[Setting], at: datetime) -> dict[str, Setting]:
-    """Of the settings that have begun, the last listed for each limit."""
+    """For each limit, take the last listed of the settings that have begun."""
     return {each.limit: each for each in settings if each.since is None or each.since <= at}
 
 
 def settings_of(reviews: Mapping[str, ReviewState], step: Step) -> Iterator[Setting]:
     """A review comes after those that it replaces, so it overrules even their later resets."""
-    approved = sorted((each.effective, year) for year, each in reviews.items() if each.effective)
+    for effective, year in _approved("maximum", reviews):
+        price = reviews[year].approvals["maximum"].figures["maximum"]
+        yield Setting("maximum", price, effective, f"review {year}")
+    approved = _approved("alternative_maximum", reviews)
     for place, (effective, year) in enumerate(approved):
-        review = reviews[year]
-        assert review.proposal is not None
-        yield Setting("maximum", review.proposal.figures["maximum"], effective, f"review {year}")
         replaced = [when for when, _ in approved[place + 1 :]]
-        for reset in sorted(review.resets, key=lambda each: each.since):
+        for reset in sorted(reviews[year].resets, key=lambda each: each.since):
             since = max(reset.since, effective)
             if not replaced or since < replaced[0]:
                 ends = min([month_begins(next_month(reset.month), step), *replaced])
                 source = f"review {year}, reset for {reset.month:%Y-%m}"
                 yield Setting("alternative_maximum", reset.price, since, source, ends)
+
+
+def _approved(limit: LimitName, reviews: Mapping[str, ReviewState]) -> list[tuple[datetime, str]]:
+    times = {year: review.effective(limit) for year, review in reviews.items()}
+    return sorted((effective, year) for year, effective in times.items() if effective)
 
 
 def read_settings(path: Path) -> list[Setting]:

@@ -41,16 +41,18 @@ class Offer(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """An offer made after the limits ended has neither of them, and so no breach."""
+
     offer: Offer
-    minimum: Setting
-    cap: Setting
+    minimum: Setting | None = None
+    cap: Setting | None = None
 
     @property
     def breach(self) -> Setting | None:
         """The limit that the offer is beyond. A price at a limit is within it."""
-        if self.offer.price > self.cap.price:
+        if self.cap and self.offer.price > self.cap.price:
             return self.cap
-        return self.minimum if self.offer.price < self.minimum.price else None
+        return self.minimum if self.minimum and self.offer.price < self.minimum.price else None
 
 
 def read_offers(path: Path) -> list[Offer]:
@@ -65,7 +67,9 @@ def read_offers(path: Path) -> list[Offer]:
     ]
 
 
-def judge(offer: Offer, limits: Mapping[str, Setting]) -> Verdict:
+def judge(offer: Offer, limits: Mapping[str, Setting], ended: datetime) -> Verdict:
+    if offer.at and offer.at >= ended:
+        return Verdict(offer)
     cap = _CAP_ON[offer.fuel]
     if cap not in limits:
         when = f" for {local_time(offer.at, ZONE)}" if offer.at else ""

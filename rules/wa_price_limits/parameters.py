@@ -2,13 +2,17 @@
 
 from datetime import date, time
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
 
 from rules.wa_price_limits.market import FIRST_DAY
-from workflow.rulebook import Dated, Parameter, PluginName
+from workflow.rulebook import Dated, Day, Parameter, PluginName
 
+T = TypeVar("T")
+
+_Ratio = Annotated[Decimal, Field(gt=1)]
+_Days = Annotated[int, Field(ge=1)]
 _DECISION = "Economic Regulation Authority, 2016 Energy Price Limits Decision"
 _EARLIER = "The 2016 value, applied to earlier reviews"
 _REVIEW_2016 = date(2016, 1, 1)
@@ -28,6 +32,18 @@ CONSULTATION_WEEKS = Parameter(
         Dated(FIRST_DAY, 6, _EARLIER, assumed=True),
         Dated(_REVIEW_2016, 6, f"Clause 6.20.9; {_DECISION}, paragraph 9"),
     ],
+)
+FURTHER_WEEKS = Parameter(
+    "further_consultation_weeks",
+    "Submissions reopen for this many weeks on a revised draft that gives no closing day",
+    Annotated[int, Field(ge=1, le=52)],
+    [Dated(FIRST_DAY, 2, "The 2019 final report came 22 days after its second draft", True)],
+)
+LIMITS_END: Parameter[date] = Parameter(
+    "limits_end",
+    "The day on which these limits ended, at the reset time",
+    Day,
+    [Dated(FIRST_DAY, date(2023, 10, 1), "The reformed market's first day", assumed=True)],
 )
 RISK_PERCENTILE = Parameter(
     "risk_percentile",
@@ -50,6 +66,40 @@ RESET_TIME = Parameter(
     Annotated[time, AfterValidator(_local)],
     [Dated(FIRST_DAY, time(8), "The 2016 decision gives no time", assumed=True)],
 )
+
+
+def _threshold(name: str, when: str, annotation: Any, value: T, why: str) -> Parameter[T]:
+    return Parameter(name, f"Warn when {when}", annotation, [Dated(FIRST_DAY, value, why, True)])
+
+
+FIGURE_RATIO = _threshold(
+    "warn_figure_ratio",
+    "a limit, a coefficient or a distillate price is more than this factor from the last",
+    _Ratio,
+    Decimal("1.5"),
+    "Distillate fell by a factor of 1.34 from 2015 to 2016",
+)
+LOSS_FACTOR_RATIO = _threshold(
+    "warn_loss_factor_ratio",
+    "the report's loss factor is more than this factor from the last",
+    _Ratio,
+    Decimal("1.1"),
+    "Pinjar's moved by 0.2% from 2015 to 2016",
+)
+YEAR_DAYS = _threshold(
+    "warn_year_days",
+    "a report or an effective time is more than this many days from the start of its year",
+    _Days,
+    183,
+    "Beyond half a year, another year's start is nearer",
+)
+AHEAD_DAYS = _threshold(
+    "warn_ahead_days",
+    "a distillate price's month, or the close of submissions, is more than this many days away",
+    _Days,
+    62,
+    "Prices are monthly, and a consultation lasts six weeks",
+)
 LIMIT_PLUGIN = Parameter(
     "limit_plugin",
     "The plug-in that gives one unit's limit",
@@ -71,9 +121,15 @@ ALTERNATIVE_PLUGIN = Parameter(
 
 PARAMETERS: list[Parameter[Any]] = [
     CONSULTATION_WEEKS,
+    FURTHER_WEEKS,
+    LIMITS_END,
     RISK_PERCENTILE,
     MINIMUM_PRICE,
     RESET_TIME,
+    FIGURE_RATIO,
+    LOSS_FACTOR_RATIO,
+    YEAR_DAYS,
+    AHEAD_DAYS,
     LIMIT_PLUGIN,
     RISK_MARGIN_PLUGIN,
     ALTERNATIVE_PLUGIN,

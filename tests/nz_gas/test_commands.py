@@ -1,3 +1,4 @@
+import re
 import shlex
 
 import pytest
@@ -55,7 +56,7 @@ def run(priceclock, gas, tmp_path):
 )
 def test_each_calculation_shows_its_working_and_has_json(run, command, working):
     assert working in run(command).text
-    assert list(run(f"{command} --json").json) == ["figures", "working"]
+    assert list(run(f"{command} --json").json) == ["figures", "working", "warnings"]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_the_surrender_obligation_follows_the_act(run, day, cost):
         ("netback --electricity-price 90 --carbon-cost 1e-99", "decimal places"),
         ("netback --electricity-price 90 --carbon-cost 1 --nzu-price 2", "give only one of"),
         (
-            READING["prices"].replace("FILE", "GAS/made-up-prices.csv").replace("13:45", "14:00"),
+            READING["prices"].replace("FILE", "GAS/made-up-prices.csv").replace("13:45", "14:01"),
             "period 29",
         ),
         (
@@ -149,3 +150,75 @@ def test_a_file_of_no_trades_gives_no_vwap(run, write):
 def test_a_row_of_totals_is_never_invoiced(priceclock, write, name):
     file = write("imbalances.csv", "party,gj", "TotalEnergies,-40", f"{name},-40")
     assert "row 3, column party" in priceclock("gas", "settle", file, "--price", 10, status=2).err
+
+
+@pytest.mark.parametrize(
+    ("end", "price"), [("16:29", "9.88"), ("16:30", "9.88"), ("16:31", "10.45")]
+)
+def test_a_period_that_starts_at_termination_is_not_during_it(run, end, price):
+    ran = run(
+        "recommend --plants GAS/plants-2017.csv --electricity-prices GAS/prices-2017-05-23.csv "
+        f"--from 2017-05-23T11:14 --to 2017-05-23T{end} --nzu-price 17 "
+        "--surrender-obligation 0.67 --json"
+    )
+    assert (ran.json["figures"]["price"], ran.json["warnings"]) == (price, [])
+
+
+def test_a_contingency_of_no_length_is_priced_in_the_period_that_it_began(run):
+    command = READING["prices"].replace("FILE", "GAS/made-up-prices.csv")
+    ran = run(f"{command.replace('12:48', '13:00').replace('13:45', '13:00')} --json")
+    assert ran.json["figures"]["netbacks"]["Alpha"] == "12.00"  # (108 − 4) ÷ 8 − 0.50 − 0.50
+
+
+@pytest.mark.parametrize("option", ["--gas-market-price", "--balancing-gas-price"])
+def test_a_recommendation_below_a_price_that_was_paid_gives_a_warning(run, option):
+    command = (
+        "recommend --plants GAS/made-up-plants-curtailed.csv --bands 0,1a "
+        f"--electricity-prices GAS/made-up-prices.csv {SPAN} --json {option}"
+    )
+    [warning] = run(f"{command} 20").json["warnings"]
+    assert warning["check"] == "below_market"
+    assert re.search(r"\$10.75 a GJ is below .* of \$20\.", warning["text"])
+    assert run(f"{command} 10.75").json["warnings"] == []
+
+
+def test_dates_says_which_way_round_a_spreadsheet_wrote_them(run, write, gas):
+    iso = (gas / "made-up-trades.csv").read_text()
+    file = write("us.csv", re.sub(r"2021-03-0?(\d+)", r"3/\1/2021", iso).strip())
+    command = "floor --day 2021-03-10 --not-generating --carbon-cost 2 --trades FILE --json"
+    assert [each["check"] for each in run(command, file).json["warnings"]] == ["date_order"]
+    told = run(f"{command} --dates month-first", file).json
+    assert (told["figures"]["price"], told["warnings"]) == ("9.75", [])
+
+
+def test_every_event_has_a_command(priceclock, gas, write):
+    def give(at, command, *arguments):
+        ran = priceclock(
+            "gas", command, "2012-03-03", *arguments, "--at", f"2012-03-{at}", "--json"
+        )
+        return {notice["kind"]: notice.get("figures") for notice in ran.json["notices"]}
+
+    floor_on = ("floor_price", "true", "--source", "A trial", "--from", "2012-03-01")
+    priceclock("change", "nz-gas", *floor_on, "--at", "2012-03-01 00:00")
+    users = write("users.csv", "user,price_per_tonne,gj_per_tonne", "Urea,400,25")
+    data = ("--plants", gas / "made-up-plants-curtailed.csv", "--lost-supply", users)
+    prices = ("--electricity-prices", gas / "made-up-prices.csv", "--carbon-cost", "0.50")
+    assert give("03 12:48", "declare", "--regional")["declaration"]["regional"]
+    assert not give("03 12:50", "regional-status", "--not-regional")["regional_status"]["regional"]
+    floor = give("03 12:55", "floor-data", "--not-generating", "--vwap-ex-carbon", "6")
+    assert floor["floor_price"]["price"] == "6.00"
+    assert give("03 13:00", "curtail", "0,1a", "1b")["curtailment"]["bands"] == ["0", "1a", "1b"]
+    assert "termination" in give("03 14:30", "terminate", "--time", "2012-03-03 13:45")
+    assert "report_received" in give("05 09:00", "incident-report")
+    assert "report_extended" in give("05 09:00", "extend-report", "2012-05-01")
+    assert "report_received" in give("05 09:00", "performance-report")
+    assert "appointment" in give("05 09:00", "appoint", "The expert")
+    recommended = give("06 09:00", "market-data", *data, *prices)["recommended_price"]
+    assert recommended["lost_supply"]["Urea"][0]["greatest_opportunity_cost"] == "16.00"
+    revised = give("06 10:00", "market-data", "--revised", "--carbon-cost", "0")
+    assert (recommended["price"], revised["recommended_price"]["price"]) == ("10.75", "11.25")
+    assert give("07 09:00", "propose", "11.25")["proposed_price"]["price"] == "11.25"
+    assert give("08 09:00", "submission", "Too high.", "--by", "A shipper") == {}
+    assert give("09 09:00", "determine", "11")["final_price"]["price"] == "11.00"
+    settled = give("10 09:00", "imbalances", write("gj.csv", "party,gj", "A,-10"))
+    assert settled["invoice"]["amount"] == "110.00"

@@ -132,3 +132,34 @@ def test_what_users_write_is_never_markup(play, made_up, write, gas):
             assert not re.search(r"x\||\[a\]\(|^(-|# Title)", text, re.MULTILINE)
         else:
             assert ElementTree.fromstring(text).tag == f"{SVG}svg"
+
+
+def test_control_codes_and_direction_overrides_are_written_out(play, made_up):
+    odd = "a\x1b[2Jb\u202ec\x9bd"
+    result = play(
+        *made_up,
+        ("2012-03-07 10:00", "price_proposed", {"price": "9", "reasons": odd}),
+        ("2012-03-08 10:00", "submission", {"by": "A shipper", "text": odd}),
+        ("2012-03-09 10:00", "price_determined", {"price": "9", "reasons": odd}),
+    )
+    files = by_type(last(result.published(), "final_price"))
+    assert not re.search("[\x1b\u202e\x9b]", "".join(files.values()))
+    for text in (re.sub(r"\\(.)", r"\1", files["md"]), Page(files["html"]).text):
+        assert text.count(r"a\x1b[2Jb\u202ec\x9bd") == 3
+
+
+def test_the_report_sets_the_price_beside_earlier_ones_as_paragraph_40_does(may_2017):
+    report = by_type(last(may_2017, "final_price"))["md"]
+    assert "$10.62 a GJ is lower than 2 of the 3 prices determined before" in report
+    assert "| 2010-07-13 | 15.00 |\n| 2012-03-03 | 11.10 |\n| 2016-05-24 | 6.66 |\n| This" in report
+
+
+def test_earlier_prices_include_this_stores_own_and_no_later_one(play, made_up):
+    def contingency(day, price):
+        events = [("declared", {}), ("terminated", {}), made_up[2][1:]]
+        events += [("price_proposed", {"price": price}), ("price_determined", {"price": price})]
+        return [(f"{day} 10:00", name, fields | {"subject": day}) for name, fields in events]
+
+    result = play(*contingency("2011-01-10", "8"), *contingency("2011-06-10", "9"))
+    earlier = last(result.published(), "final_price").tables["evidence"]["earlier_prices"]
+    assert earlier == {"2010-07-13": "15.00", "2011-01-10": "8.00"}

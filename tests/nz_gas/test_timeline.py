@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from rules.nz_gas.market import ZONE
+from rules.new_zealand import ZONE
 from rules.nz_gas.pricing.floor import Floor
 from workflow.errors import BadInput
 from workflow.plugins import PLUGINS, Plugin
@@ -127,7 +127,7 @@ def one_plant(write, start, end, node, **data):
 def test_every_period_counts_across_the_end_of_daylight_saving(play, write):
     rows = ["2024-04-06,48,N,100", *(f"2024-04-07,{n},N,{10 * n}" for n in range(1, 51))]
     data = {"electricity_prices": write("prices.csv", PRICES, *rows), "carbon_cost": "0"}
-    result = play(*one_plant(write, "2024-04-06 23:59", "2024-04-07 03:00", "N", **data))
+    result = play(*one_plant(write, "2024-04-06 23:59", "2024-04-07 03:01", "N", **data))
     # 03:00 starts period 9 that day: (100 + 10 + 20 + ... + 90) ÷ 10 periods ÷ 10.
     assert figures(result, "recommended_price")[0]["price"] == "5.50"
 

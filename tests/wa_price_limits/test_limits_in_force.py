@@ -56,7 +56,8 @@ def test_no_limit_is_made_up_for_a_time_before_the_first(priceclock, two_years):
 def test_a_declined_review_sets_nothing(priceclock, fixtures):
     scenario = fixtures / "wa-price-limits" / "declined-on-consultation.yaml"
     priceclock("replay", scenario, "--db", "wa.db", "--until", "2016-06-22 00:00")
-    priceclock("wa", "in-force", "--at", "2016-10-01 08:00", "--db", "wa.db", status=2)
+    ran = priceclock("wa", "in-force", "--at", "2016-10-01 08:00", "--db", "wa.db", status=2)
+    assert "no limits are known to have been in force on Sat 2016-10-01 08:00" in ran.err
 
 
 def test_offers_are_judged_by_fuel_and_time_alike_from_a_store_or_a_table(
@@ -108,3 +109,32 @@ def test_a_table_with_two_values_from_one_time_is_refused(priceclock, tmp_path):
     (tmp_path / "limits.csv").write_text("from,maximum\n2016-07-01 08:00,240\n2016-07-01 08:00,253")
     ran = priceclock("wa", "in-force", "--at=2016-08-01 08:00", "--limits=limits.csv", status=2)
     assert "row 2 gives another value from the same time" in ran.err
+
+
+def test_an_offer_after_the_limits_ended_is_no_breach(priceclock, two_years, inputs, tmp_path):
+    offers = "time,fuel,price\n2023-10-01 07:59,gas,240\n2023-10-01 08:00,gas,700\n"
+    (tmp_path / "offers.csv").write_text(offers)
+    for source in (("--db", two_years), ("--limits", inputs / "limits.csv"), ("--maximum", 240)):
+        found = priceclock("wa", "check", "offers.csv", *source, "--json").json
+        assert [(each["breach"], each["cap"] is None) for each in found["offers"]] == [
+            (None, False),
+            (None, True),
+        ]
+        assert [each["check"] for each in found["warnings"]] == ["limits_ended"]
+    ran = priceclock("wa", "check", "offers.csv", "--db", two_years)
+    assert ran.text.startswith("1 offer checked")
+    assert "That leaves 1 offer unchecked" in ran.err
+
+
+def test_no_limits_are_called_in_force_after_they_ended(priceclock, two_years):
+    ran = priceclock("wa", "in-force", "--at", "2024-01-01 00:00", "--db", two_years)
+    assert ran.text.startswith("The last limits on record")
+    assert "These limits ended on Sun 2023-10-01 08:00" in ran.err
+
+
+def test_each_limit_comes_from_the_last_review_that_set_it(priceclock, fixtures):
+    priceclock("replay", fixtures / "wa-price-limits" / "one-limit-alone.yaml", "--db", "wa.db")
+    for at, alternative in (("2016-07-15 12:00", "348"), ("2016-10-15 12:00", "354")):
+        limits = priceclock("wa", "in-force", "--at", at, "--db", "wa.db", "--json").json["limits"]
+        assert limits["maximum"]["price"] == "240"
+        assert limits["alternative_maximum"]["price"] == alternative

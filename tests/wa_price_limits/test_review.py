@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -6,6 +7,7 @@ import pytest
 
 from rules.wa_price_limits.market import ZONE
 from rules.wa_price_limits.pricing.limits import Limit
+from rules.wa_price_limits.rulebook import RULEBOOK
 from workflow.calendars import parse_instant
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, take_in
@@ -67,6 +69,8 @@ def operator():
         ({"gas": GAS | {"fuel_cost": "nan"}}, "fuel_cost"),
         ({"gas": [GAS, GAS]}, "needs its own name"),
         ({"gas": []}, "gas"),
+        ({"coefficients": None}, "coefficients is required"),
+        (dict.fromkeys(["gas", "distillate", "coefficients"]), "give gas, or distillate"),
         ({"loss_factor": "0"}, "loss_factor"),
         ({"lossfactor": "1"}, "unknown field 'lossfactor'"),
         ({"stated": {"maximun": "240"}}, "stated"),
@@ -201,3 +205,68 @@ def test_a_reset_for_a_mistyped_year_is_refused(operator):
     operator.give("approved", effective="2016-07-01 08:00")
     with pytest.raises(BadInput, match="2061-07 is more than a year away"):
         operator.give("distillate_price", month="2061-07", price="13.56")
+
+
+def test_a_revised_draft_reopens_submissions_that_had_closed(operator):
+    (notice,) = operator.give("draft_report", closes="2016-06-20")
+    assert (notice.rule, notice.details["figures"]["closes"]) == ("6.20.9A", "2016-06-20")
+    assert operator.give("draft_report", closes="2016-06-20") == []
+    operator.give("submission", by="A retailer", text="Too high.")
+    operator.at("2016-06-21 09:00").give("final_report", **REPORT)
+    assert [each.status() for each in operator.standing.duties if each.rule == "6.20.10"] == ["met"]
+
+
+def test_a_revision_leaves_an_approved_limit_as_it_was(operator):
+    operator.give("final_report", **REPORT)
+    (maximum,) = operator.give("approved", limits="maximum", effective="2016-07-01 08:00")
+    (revised,) = operator.give("revised_data", loss_factor="1")
+    assert "fuel_coefficient" not in maximum.details["figures"]
+    assert "maximum" not in revised.details["figures"]
+    assert (maximum.price_status, operator.standing.state) == ("final", "with_authority")
+
+
+def test_a_month_that_the_limits_no_longer_reach_stays_on_record_as_released(operator):
+    operator.approve()
+    operator.give("effective_time", effective="2016-08-15 08:00")
+    monthly = [duty for duty in operator.standing.duties if duty.rule == "6.20.3(b)"]
+    assert [(duty.what[-7:], duty.status()) for duty in monthly] == [
+        ("2016-07", "released"),
+        ("2016-08", "open"),
+    ]
+
+
+def test_no_review_is_owed_for_a_year_after_the_limits_ended(operator):
+    operator.at("2023-05-01 09:00").give("no_change", subject="2023/24", reasons="They end soon.")
+    assert operator.at("2024-07-02 09:00").engine.run_due().notices(operator.store) == []
+    assert not subject_status(operator.store, "wa-price-limits", "2023/24").is_open
+
+
+def test_control_codes_and_direction_overrides_are_written_out(operator):
+    odd = "a\x1b[2Jb\u202ec"
+    operator.give("draft_report", closes="2016-06-10")
+    operator.give("submission", by=odd, text=odd)
+    operator.at("2016-06-11 09:00").engine.run_due()
+    (proposal,) = operator.give("final_report", **REPORT | {"gas": GAS | {"unit": odd}})
+    (document,) = RULEBOOK.files(proposal).values()
+    assert not set(document) & {"\x1b", "\u202e"}
+    assert r"- a\x1b[2Jb\u202ec: a\x1b[2Jb\u202ec" in re.sub(r"\\(.)", r"\1", document)
+
+
+def test_every_event_has_a_command(priceclock, fixtures):
+    def give(at, command, *arguments):
+        ran = priceclock("wa", command, "2016/17", *arguments, "--at", f"2016-{at} 09:00", "--json")
+        return ran.json["notices"][-1] if ran.json["notices"] else None
+
+    units = fixtures / "wa-price-limits" / "inputs" / "units-2016.csv"
+    report = (units, "--loss-factor", "1.0298", "--non-fuel", "84.07", "--fuel", "19.311")
+    assert give("03-01", "no-change", "--reasons", "Costs are flat.")["kind"] == "limits_unchanged"
+    assert give("04-18", "draft", *report)["figures"]["closes"] == "2016-05-30"
+    assert give("05-01", "submission", "Too high.", "--by", "A retailer") is None
+    assert give("06-10", "final", *report)["figures"]["gas_before_margin"] == "195.54"
+    revised = give("06-16", "revise", "--loss-factor", "1.0322")
+    assert revised["figures"]["gas_before_margin"] == "195.08"
+    assert give("06-20", "decline", "method", "--limit", "maximum")["limits"] == ["maximum"]
+    approved = give("06-21", "approve", "--limit", "alternative-maximum")
+    assert approved["figures"]["fuel_coefficient"] == "19.311"
+    assert give("06-22", "effective", "2016-07-01 08:00")["kind"] == "effective_time"
+    assert give("06-27", "reset", "2016-07", "13.56")["figures"]["price"] == "346"

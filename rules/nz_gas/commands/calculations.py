@@ -1,25 +1,28 @@
 """`priceclock gas carbon`, `floor`, `lost-supply` and `settle`."""
 
-from datetime import time
+from datetime import date, time
 
+from rules.new_zealand import ZONE
+from rules.nz_gas import checks
 from rules.nz_gas.commands import options as o
 from rules.nz_gas.commands.arguments import day_of, items, plant_costs
 from rules.nz_gas.commands.printing import present
 from rules.nz_gas.commands.storeless import Storeless
 from rules.nz_gas.documents import working as shown
 from rules.nz_gas.inputs import CarbonInputs, FloorInputs
-from rules.nz_gas.market import ZONE
-from rules.nz_gas.parameters import FLOOR_PREMIUM, UNIT_5
+from rules.nz_gas.parameters import FLOOR_PREMIUM, IMBALANCE_GJ, TRADE_DAYS, UNIT_5
 from rules.nz_gas.price_notices import FloorFigures
 from rules.nz_gas.pricing.lost_supply import LargeUser, lost_supply
 from rules.nz_gas.pricing.settlement import Imbalance, SettlementRequest, settle
+from rules.nz_gas.pricing.trades import Trade
 from rules.nz_gas.workings.carbon import carbon_costs
 from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.floor import work_out_floor
 from workflow.calendars import local_instant
-from workflow.console.options import Json
+from workflow.console.kit import Dates, Json
 from workflow.errors import BadInput
 from workflow.money import round_half_up
+from workflow.warnings import warn
 
 
 def carbon(
@@ -29,8 +32,9 @@ def carbon(
     surrender_obligation: o.Obligation = None,
     emission_factor: o.EmissionFactor = None,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
-    """The cost of carbon in a GJ of gas."""
+    """Work out the cost of carbon in a GJ of gas."""
     if nzu_price is None and carbon_prices is None:
         raise BadInput("give --nzu-price or --carbon-prices")
     sources, on = Storeless("carbon"), day_of(day)
@@ -53,6 +57,7 @@ def floor(
     generating: o.Generating = True,
     vwap_ex_carbon: o.Vwap = None,
     trades: o.Trades = None,
+    product: o.Product = None,
     premium: o.Premium = None,
     heat_rate: o.HeatRate = None,
     variable_cost: o.VariableCost = None,
@@ -63,8 +68,9 @@ def floor(
     surrender_obligation: o.Obligation = None,
     emission_factor: o.EmissionFactor = None,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
-    """The floor for a contingency declared on a day."""
+    """Work out the floor for a day, without a store."""
     if premium is not None and trades is None:
         raise BadInput("--premium goes with --trades")
     sources = Storeless("floor")
@@ -74,6 +80,7 @@ def floor(
         electricity_price=electricity_price,
         vwap_ex_carbon=vwap_ex_carbon,
         trades=trades,
+        product=product,
         carbon_cost=carbon_cost,
         nzu_price=nzu_price,
         carbon_prices=carbon_prices,
@@ -83,6 +90,10 @@ def floor(
     unit_5 = plant_costs(sources, heat_rate, variable_cost, transmission)
     sources.overrides = {UNIT_5.name: unit_5, FLOOR_PREMIUM.name: premium}
     working = work_out_floor(Desk(sources), given, local_instant(day_of(day), time(), ZONE))
+    if given.trades:
+        read = Desk(sources).read(given.trades, list[Trade])
+        if sentence := checks.stale_trades(read, working.day, TRADE_DAYS.built_in(working.day)):
+            warn("far_date", sentence)
     blocks = [*shown.floor_working(working), *shown.parameters_used(working.parameters)]
     present(FloorFigures.of(working), working, blocks, as_json)
 
@@ -97,7 +108,7 @@ def cost_of_lost_supply(
     other_costs_per_tonne: o.OtherCosts = None,
     as_json: Json = False,
 ) -> None:
-    """What gas is worth to a large user."""
+    """Work out what gas is worth to a large user."""
     user = Storeless("lost-supply").take(
         LargeUser,
         user="a large user",
@@ -113,10 +124,14 @@ def cost_of_lost_supply(
     present(found.model_dump(exclude={"given"}), user, shown.lost_supply_working(found), as_json)
 
 
-def settle_imbalances(file: o.ImbalancesFile, price: o.Price, as_json: Json = False) -> None:
-    """Each party's invoice or credit note."""
+def settle_imbalances(
+    file: o.ImbalancesFile, price: o.Price, as_json: Json = False, dates: Dates = None
+) -> None:
+    """Work out invoices and credit notes, without a store."""
     sources = Storeless("settle")
     imbalances = Desk(sources).read(sources.keep(file), list[Imbalance])
     settlement = settle(sources.take(SettlementRequest, price=price, imbalances=imbalances))
+    if sentence := checks.outsize_imbalance(imbalances, IMBALANCE_GJ.built_in(date.max)):
+        warn("far_figure", sentence)
     working = {"bills": settlement.bills}
     present(settlement.totals, working, shown.settlement_working(settlement), as_json)

@@ -16,9 +16,10 @@ from rules.nz_gas.pricing import netback as netbacks
 from rules.nz_gas.workings.carbon import carbon_costs
 from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.market import work_out_netbacks, work_out_recommendation
-from workflow.console.options import Json
+from workflow.console.kit import Dates, Json
 from workflow.errors import BadInput
 from workflow.money import round_half_up
+from workflow.warnings import warn
 
 
 def netback(
@@ -37,8 +38,9 @@ def netback(
     surrender_obligation: o.Obligation = None,
     emission_factor: o.EmissionFactor = None,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
-    """The most that a generator can pay for gas.
+    """Work out the most that a generator can pay for gas.
 
     Give --electricity-price for one plant at one price. For plants over a contingency, give
     --plants, --electricity-prices, --from and --to.
@@ -111,8 +113,9 @@ def recommend(
     surrender_obligation: o.Obligation = None,
     emission_factor: o.EmissionFactor = None,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
-    """The price that precedent suggests for a contingency."""
+    """Work out the price that precedent suggests."""
     sources = Storeless("recommend")
     sources.overrides = {LIMB_A.name: limb_a}
     given = sources.take(
@@ -129,6 +132,8 @@ def recommend(
     )
     curtailed = checked("--bands", quantities.Bands, items(bands))
     working = work_out_recommendation(Desk(sources), given, *_span(given, start, end), curtailed)
+    if working.below_market:
+        warn("below_market", working.below_market)
     blocks = [
         *shown.recommendation_working(working),
         *shown.netback_working(working),

@@ -1,4 +1,4 @@
-"""The calculations' options. Each is named for the event field that it stands for."""
+"""The commands' options. Each is named for the event field that it stands for."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -48,6 +48,9 @@ Generating = Annotated[
 ]
 Vwap = Annotated[str | None, _number("$/GJ", "A published 7-day VWAP, less carbon.")]
 Trades = Annotated[Path | None, _file("Gas trades. Other floors are shown too.")]
+Product = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Whose trades count, if the file has several.")
+]
 Premium = Annotated[str | None, _number("SHARE", "Also show the VWAP with this premium, as 0.2.")]
 
 Revenue = Annotated[str | None, _number("$M", "From accounts: a year's revenue.")]

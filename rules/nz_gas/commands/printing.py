@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pydantic_core import to_jsonable_python
 
 from rules.nz_gas.documents.layout import Block, Heading, Table
-from workflow.console.output import print_json, print_table, say
+from workflow.console.kit import print_json, print_table, say, with_warnings
 
 
 def present(figures: object, working: object, blocks: Iterable[Block], as_json: bool) -> None:
     if as_json:
-        print_json(to_jsonable_python({"figures": figures, "working": working}))
+        print_json(with_warnings(to_jsonable_python({"figures": figures, "working": working})))
         return
     for block in blocks:
         if isinstance(block, Heading):

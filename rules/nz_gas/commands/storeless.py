@@ -20,7 +20,7 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class Storeless:
-    """Built-in parameters but for `overrides`, and files held in memory."""
+    """It gives the built-in parameters, except for `overrides`, and holds files in memory."""
 
     def __init__(self, command: str) -> None:
         self.overrides: dict[str, object] = {}
@@ -28,7 +28,7 @@ class Storeless:
         self._intake = Intake(RULEBOOK, "", Path())
 
     def take(self, model: type[M], **options: object) -> M:
-        """The options that were given, checked as an event's fields are."""
+        """Check the options that were given, as an event's fields are checked."""
         given = {name: value for name, value in options.items() if value is not None}
         kept = keep_files(given, self._intake)
         with about(self._command):

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from html import escape
 from itertools import cycle
 
+from rules.nz_gas.documents.layout import escape
 from rules.nz_gas.market import Period
 from rules.nz_gas.pricing.netback import Netbacks
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
+from rules.new_zealand import ZONE, local_day
 from rules.nz_gas.documents import working
 from rules.nz_gas.documents.layout import Block, Picture, Table, as_html, as_markdown
 from rules.nz_gas.documents.report import determination
 from rules.nz_gas.evidence import Evidence
-from rules.nz_gas.market import ZONE, local_day
 from rules.nz_gas.pricing.settlement import Bill, Settlement
 from rules.nz_gas.workings.floor import FloorWorking
 from workflow.rulebook import PublishedNotice

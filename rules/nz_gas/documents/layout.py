@@ -3,13 +3,13 @@
 Blocks hold raw text, which is escaped here and nowhere else.
 """
 
+import html
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from html import escape
 from typing import NamedTuple
 
-from workflow.wording import markdown_text
+from workflow.wording import markdown_text, visible
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1f23; background: #fff;
@@ -59,6 +59,11 @@ class Picture(NamedTuple):
 
 
 Block = str | Heading | Table | Picture
+
+
+def escape(text: str) -> str:
+    """Text for HTML or SVG, with control codes and direction overrides written out."""
+    return html.escape(visible(text))
 
 
 def _cell(value: object) -> str:

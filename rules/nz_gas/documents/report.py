@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
+from rules.new_zealand import ZONE
 from rules.nz_gas.documents import working
 from rules.nz_gas.documents.chart import DESCRIPTION, netback_chart
 from rules.nz_gas.documents.layout import Block, Heading, Picture, Table
 from rules.nz_gas.evidence import Evidence
-from rules.nz_gas.market import ZONE
 from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.workings.market import MarketWorking
-from workflow.wording import local_time
+from workflow.wording import counted, local_time
 
 
 def determination(evidence: Evidence, chart_file: str) -> Iterator[Block]:
@@ -32,6 +32,7 @@ def determination(evidence: Evidence, chart_file: str) -> Iterator[Block]:
     if floor:
         yield Heading("Floor price")
         yield from working.floor_working(floor)
+    yield from _earlier_prices(evidence)
     yield from _consultation(evidence)
     yield from working.parameters_used(
         [each for part in (market, floor) if part for each in part.parameters]
@@ -57,14 +58,35 @@ def _summary(evidence: Evidence) -> Table:
     return Table(["Summary", ""], list(rows.items()))
 
 
-def _levels(evidence: Evidence) -> dict[str, Decimal]:
-    name, price = "Recommended price", evidence.recommended_price
+def _latest_price(evidence: Evidence) -> tuple[str, Decimal | None]:
     if evidence.determination:
-        name, price = "Final price", evidence.determination.price
-    elif evidence.proposals:
-        name, price = "Proposed price", evidence.proposals[-1].price
-    levels = {name: price, "Floor price": evidence.floor_price}
-    return {name: level for name, level in levels.items() if level is not None}
+        return "Final price", evidence.determination.price
+    if evidence.proposals:
+        return "Proposed price", evidence.proposals[-1].price
+    return "Recommended price", evidence.recommended_price
+
+
+def _levels(evidence: Evidence) -> dict[str, Decimal]:
+    levels = [_latest_price(evidence), ("Floor price", evidence.floor_price)]
+    return {name: level for name, level in levels if level is not None}
+
+
+def _earlier_prices(evidence: Evidence) -> Iterator[Block]:
+    """The 2017 determination weighs precedent in this way, in paragraphs 14, 16 and 40."""
+    if not (earlier := evidence.earlier_prices):
+        return
+    name, price = _latest_price(evidence)
+    yield Heading("Earlier prices")
+    rows: list[tuple[object, Decimal]] = list(earlier.items())
+    if price is not None:
+        higher = sum(each > price for each in earlier.values())
+        yield (
+            f"The {name.lower()} of ${price} a GJ is lower than {higher or 'none'} of the "
+            f"{counted(len(earlier), 'price')} determined before. Precedent matters, because a "
+            "price that is set afterwards can signal scarcity only if the market can foresee it."
+        )
+        rows.append((f"This one: {name.lower()}", price))
+    yield Table(["Contingency", "$/GJ"], rows)
 
 
 def _consultation(evidence: Evidence) -> Iterator[Block]:

@@ -14,7 +14,7 @@ from rules.nz_gas.workings.carbon import CarbonCost
 from rules.nz_gas.workings.floor import UNIT_5_NODE, FloorWorking
 from rules.nz_gas.workings.market import MarketWorking, NetbackWorking
 from workflow.money import round_half_up
-from workflow.rulebook.parameters import ParameterInForce
+from workflow.rulebook import ParameterInForce
 from workflow.wording import listed, words
 
 NETBACK_FORMULA = (
@@ -23,7 +23,7 @@ NETBACK_FORMULA = (
 
 
 def shown(unrounded: Decimal) -> Decimal:
-    """A step of the working, to enough places that the result can be checked."""
+    """Round a step of the working to enough places that the result can be checked."""
     return min(unrounded, round_half_up(unrounded, Decimal("0.0001")), key=lambda x: len(str(x)))
 
 
@@ -89,7 +89,7 @@ def netback_working(working: NetbackWorking) -> Iterator[Block]:
 def recommendation_working(working: MarketWorking) -> Iterator[Block]:
     given, recommendation = working.given, working.recommendation
     yield Heading("Recommended price")
-    yield recommendation_sentence(recommendation)
+    yield recommendation_sentence(working)
     prices = {
         **{f"Mean netback of {plant}": mean for plant, mean in working.netbacks.means.items()},
         "Paid for balancing gas": given.balancing_gas_price,

@@ -1,72 +1,109 @@
-"""A contingency's states, and the regulation for every move between them."""
+"""A contingency's states, and for every move its regulation, its notices and its duties."""
 
-from rules.nz_gas.timeline.state import Contingency
+from rules.nz_gas.timeline import duties
+from rules.nz_gas.timeline.deadlines import DEADLINES
+from rules.nz_gas.timeline.publishing import (
+    APPOINTMENT,
+    CURTAILMENT,
+    DECLARATION,
+    FINAL_PRICE,
+    FLOOR,
+    FLOOR_RULE,
+    PROPOSED_PRICE,
+    RECOMMENDATION,
+    REGIONAL_STATUS,
+    REPORT_EXTENDED,
+    REPORT_OVERDUE,
+    REPORT_RECEIVED,
+    SETTLEMENT,
+    SUBMISSIONS_CLOSED,
+    TERMINATION,
+)
+from rules.nz_gas.timeline.state import STATES, Contingency
 from workflow.rulebook import Machine, Transition
 
 CCM = "CCM"
 """The regulations as a whole, for a step whose regulation the sources do not number."""
-FLOOR_RULE = "NZIER 6.7"
-"""The floor is a report's recommendation, and no regulation."""
-
-STATES = {
-    "undeclared": "no contingency has been declared",
-    "declared": "the contingency is under way",
-    "curtailing": "the contingency is under way, with consumers curtailed",
-    "regional": "a regional contingency is under way",
-    "regional_terminated": "the contingency was regional, so it has no price and no settlement",
-    "terminated": "the contingency is over, and no expert has been appointed",
-    "expert_appointed": "the expert has not yet proposed a price",
-    "proposed": "a price has been proposed, and is open to submissions",
-    "submissions_closed": "submissions on the proposed price have closed",
-    "determined": "the final price is set, and imbalances are to be settled",
-    "settled": "the final price is set, and imbalances have been settled",
-}
-FINISHED = ("regional_terminated", "settled")
 
 
-def is_regional(contingency: Contingency) -> bool:
-    return contingency.regional
+def is_regional(state: Contingency) -> bool:
+    """The contingency is regional."""
+    return state.regional
 
 
-def was_curtailed(contingency: Contingency) -> bool:
-    return bool(contingency.bands)
+def was_curtailed(state: Contingency) -> bool:
+    """Consumers have been curtailed."""
+    return bool(state.bands)
+
+
+def awaits_incident_report(state: Contingency) -> bool:
+    """The incident report is still awaited."""
+    return state.awaits("incident_report")
+
+
+def awaits_performance_report(state: Contingency) -> bool:
+    """The performance report is still awaited."""
+    return state.awaits("performance_report")
 
 
 _UNDER_WAY = ("declared", "curtailing")
 _PROPOSED = ("proposed", "submissions_closed")
 _UNPRICED = ("terminated", "expert_appointed", *_PROPOSED)
-_OVER = (*_UNPRICED, "determined", *FINISHED)
+_FINAL = ("regional_terminated", "settled")
+_OVER = (*_UNPRICED, "determined", *_FINAL)
+_REPORTS = (duties.INCIDENT_REPORT, duties.PERFORMANCE_REPORT)
 
+# fmt: off
 TABLE = [
-    # The contingency itself.
-    Transition("undeclared", "declared", "regional", CCM, is_regional),
-    Transition("undeclared", "declared", "declared", CCM),
-    Transition(_UNDER_WAY, "curtailed", "curtailing", CCM),
-    Transition("regional", "curtailed", None, CCM),
-    Transition((*_UNDER_WAY, "regional"), "regional_status", "regional", CCM, is_regional),
-    Transition("regional", "regional_status", "curtailing", CCM, was_curtailed),
-    Transition("regional", "regional_status", "declared", CCM),
-    Transition(_UNDER_WAY, "regional_status", None, CCM),
-    Transition(_UNDER_WAY, "terminated", "terminated", CCM),
-    Transition("regional", "terminated", "regional_terminated", CCM),
-    # The price. Only the expert's events set one.
-    Transition("terminated", "expert_appointed", "expert_appointed", "68-70"),
-    Transition(("expert_appointed", *_PROPOSED), "price_proposed", "proposed", "71"),
-    Transition(_PROPOSED, "submission", None, "71"),
-    Transition("proposed", "submissions_close", "submissions_closed", "71"),
-    Transition(_PROPOSED, "price_determined", "determined", "71"),
-    Transition("determined", "imbalances", "settled", "67"),
-    # Evidence, until the price is final.
-    Transition((*_UNDER_WAY, "regional", *_UNPRICED), "floor_data", None, FLOOR_RULE),
-    Transition(_UNPRICED, "market_data", None, "71(3)"),
-    Transition(_UNPRICED, "revised_data", None, "71(3)"),
-    # The operator's reports, which run beside the price.
-    Transition(_OVER, "incident_report", None, "64"),
-    Transition(_OVER, "incident_report_due", None, "64"),
-    Transition(_OVER, "performance_report", None, "65"),
-    Transition(_OVER, "performance_report_due", None, "65"),
-]
+    # These rows follow the contingency itself.
+    Transition("undeclared", "declared", "regional", CCM, is_regional, publishes=[DECLARATION]),
+    Transition("undeclared", "declared", "declared", CCM, publishes=[DECLARATION, FLOOR]),
+    Transition(_UNDER_WAY, "curtailed", "curtailing", CCM, publishes=[CURTAILMENT]),
+    Transition("regional", "curtailed", None, CCM, publishes=[CURTAILMENT]),
+    Transition(_UNDER_WAY, "regional_status", "regional", CCM, is_regional,
+               publishes=[REGIONAL_STATUS]),
+    Transition("regional", "regional_status", "curtailing", CCM, was_curtailed,
+               publishes=[REGIONAL_STATUS, FLOOR]),
+    Transition("regional", "regional_status", "declared", CCM, publishes=[REGIONAL_STATUS, FLOOR]),
+    Transition(_UNDER_WAY, "terminated", "terminated", CCM,
+               opens=[*_REPORTS, duties.APPOINTMENT], publishes=[TERMINATION]),
+    Transition("regional", "terminated", "regional_terminated", CCM,
+               opens=_REPORTS, publishes=[TERMINATION]),
 
-MACHINE = Machine(
-    STATES, TABLE, cut_offs=("submissions_close", "incident_report_due", "performance_report_due")
-)
+    # Evidence is taken until the price is final.
+    Transition((*_UNDER_WAY, "regional", *_UNPRICED), "floor_data", None, FLOOR_RULE,
+               publishes=[FLOOR]),
+    Transition(_UNPRICED, "market_data", None, "71(3)", publishes=RECOMMENDATION),
+    Transition(_UNPRICED, "revised_data", None, "71(3)", publishes=RECOMMENDATION),
+
+    # Only the expert's events set a price.
+    Transition("terminated", "expert_appointed", "expert_appointed", "68-70",
+               meets=[duties.APPOINTMENT], opens=[duties.PROPOSAL],
+               publishes=[APPOINTMENT]),
+    Transition(("expert_appointed", *_PROPOSED), "price_proposed", "proposed", "71",
+               meets=[duties.PROPOSAL], opens=[duties.FINAL_PRICE],
+               publishes=[PROPOSED_PRICE]),
+    Transition(_PROPOSED, "submission", None, "71"),
+    Transition("proposed", "submissions_close", "submissions_closed", "71",
+               publishes=[SUBMISSIONS_CLOSED]),
+    Transition(_PROPOSED, "price_determined", "determined", "71",
+               meets=[duties.FINAL_PRICE], opens=[duties.IMBALANCES],
+               publishes=[FINAL_PRICE]),
+    Transition("determined", "imbalances", "settled", "67",
+               meets=[duties.IMBALANCES], publishes=SETTLEMENT),
+
+    # The operator's reports run beside the price.
+    Transition(_OVER, "incident_report", None, "64",
+               meets=[duties.INCIDENT_REPORT], publishes=[REPORT_RECEIVED]),
+    Transition(_OVER, "incident_report_due", None, "64", awaits_incident_report,
+               publishes=[REPORT_OVERDUE]),
+    Transition(_OVER, "performance_report_extended", None, "65", awaits_performance_report,
+               publishes=[REPORT_EXTENDED]),
+    Transition(_OVER, "performance_report", None, "65",
+               meets=[duties.PERFORMANCE_REPORT], publishes=[REPORT_RECEIVED]),
+    Transition(_OVER, "performance_report_due", None, "65", awaits_performance_report,
+               publishes=[REPORT_OVERDUE]),
+]
+# fmt: on
+
+MACHINE = Machine(STATES, TABLE, deadlines=DEADLINES, final=_FINAL)

@@ -6,8 +6,7 @@ from typing import Any, Protocol, TypeVar
 
 from pydantic import TypeAdapter
 
-from workflow.rulebook import Event, Parameter, ParameterChange, PublishedNotice
-from workflow.rulebook.parameters import ParameterInForce
+from workflow.rulebook import Event, Parameter, ParameterChange, ParameterInForce, PublishedNotice
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
@@ -24,7 +23,7 @@ class Sources(Protocol):
 
 
 class Desk:
-    """Notes the parameters of one calculation, which reports of later steps must still list."""
+    """It notes the parameters that one calculation uses, since later reports must list them."""
 
     def __init__(self, sources: Sources) -> None:
         self.sources = sources
@@ -36,7 +35,8 @@ class Desk:
         return list(self._used.values())
 
     def optional(self, parameter: Parameter[T], day: date) -> T | None:
-        # Asked for on the day that it took effect, so a year of trades records it once or twice.
+        # The value is asked for on the day that it took effect. Otherwise a year of trades
+        # would put it on record 365 times.
         starts = (each.since for each in parameter.history(self._changes))
         since = max((start for start in starts if start <= day), default=day)
         value = self.sources.optional_parameter(parameter, since)

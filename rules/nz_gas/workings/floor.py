@@ -14,7 +14,7 @@ from rules.nz_gas.quantities import Model
 from rules.nz_gas.workings.carbon import CarbonCost, amounts, carbon_costs
 from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.electricity import electricity_prices
-from workflow.rulebook.parameters import ParameterInForce
+from workflow.rulebook import ParameterInForce
 
 UNIT_5_NODE = "HLY2201"
 

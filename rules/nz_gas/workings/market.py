@@ -2,8 +2,9 @@
 
 from datetime import date, datetime
 
+from rules.new_zealand import local_day
 from rules.nz_gas.inputs import MarketSoFar
-from rules.nz_gas.market import local_day, periods_between
+from rules.nz_gas.market import periods_between
 from rules.nz_gas.parameters import (
     BALANCING_UPLIFT,
     HIGHEST_VALUE_PLUGIN,
@@ -21,7 +22,9 @@ from rules.nz_gas.workings.carbon import CarbonCost, amounts, carbon_costs
 from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.electricity import electricity_prices
 from workflow.errors import BadInput
-from workflow.rulebook.parameters import ParameterInForce
+from workflow.money import round_half_up
+from workflow.rulebook import ParameterInForce
+from workflow.wording import listed
 
 
 class NetbackWorking(Model):
@@ -35,6 +38,26 @@ class MarketWorking(NetbackWorking):
     recommendation: Recommendation
     lost_supply: list[LostSupply]
     parameters: list[ParameterInForce]
+
+    @property
+    def below_market(self) -> str | None:
+        """Say so if gas traded above the recommended price, and otherwise give None."""
+        price = self.recommendation.price
+        paid = {
+            "the gas market price": self.given.gas_market_price,
+            "the price paid for balancing gas": self.given.balancing_gas_price,
+        }
+        higher = [
+            f"{name} of ${each:f}"
+            for name, each in paid.items()
+            if price is not None and each is not None and round_half_up(each) > price
+        ]
+        if not higher:
+            return None
+        return (
+            f"The recommended ${price} a GJ is below {listed(higher)}. Regulation 71(2) asks for "
+            "the price that an efficient market would set."
+        )
 
 
 def work_out_netbacks(

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
 from pydantic import BaseModel
 
 from rules.wa_price_limits import parameters
+from rules.wa_price_limits.checks import within_report
+from rules.wa_price_limits.commands import reports
 from rules.wa_price_limits.pricing.limits import AlternativeRequest, LimitRequest
 from rules.wa_price_limits.pricing.proposal import (
     Method,
@@ -18,16 +19,14 @@ from rules.wa_price_limits.pricing.proposal import (
     propose,
 )
 from rules.wa_price_limits.pricing.quantities import DOLLAR
-from rules.wa_price_limits.pricing.report import Report
+from rules.wa_price_limits.pricing.report import FUEL_OF, Report
 from rules.wa_price_limits.pricing.risk_margin import USUAL_DRAWS, SimulationRequest
-from workflow.console.options import Json
-from workflow.console.output import print_json, say
-from workflow.errors import BadInput
+from workflow.console.kit import Dates, Json, print_json, say, with_warnings
 from workflow.money import round_half_up
 from workflow.plugins import run_here
 from workflow.rulebook import Parameter
-from workflow.tables import read_yaml
 from workflow.validation import about
+from workflow.warnings import warn
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -123,22 +122,28 @@ def alternative(
 
 
 def report(
-    file: Annotated[Path, typer.Argument(help="YAML with the fields of a final_report event.")],
+    file: reports.ReportFile,
+    loss_factor: reports.LossFactor = None,
+    non_fuel: reports.NonFuel = None,
+    fuel: reports.Fuel = None,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
-    """Work out both limits from a report, and check its figures."""
-    written = read_yaml(file)
+    """Work out a report's limits, and check its figures."""
+    fields = reports.report_fields(file, loss_factor, non_fuel, fuel)
     with about(file.name):
-        if not isinstance(written, dict):
-            raise BadInput("expected a mapping with loss_factor, gas, distillate and coefficients")
-        proposal = propose(Report.model_validate(written), _BUILT_IN)
+        inputs = Report.model_validate(fields)
+        proposal = propose(inputs, _BUILT_IN)
+    for check, text in within_report(inputs, proposal, _BUILT_IN.value(parameters.FIGURE_RATIO)):
+        warn(check, text)
     if as_json:
-        print_json(proposal.model_dump(mode="json"))
+        print_json(with_warnings(proposal.model_dump(mode="json")))
         return
     say("\n".join(proposal.working))
-    for fuel, name in (("gas", "maximum"), ("distillate", "alternative_maximum")):
-        unit = f", from {proposal.units[fuel]}" if fuel in proposal.units else ""
-        say(f"Limit on {fuel}: ${proposal.figures[name]}/MWh{unit}", "bold")
+    for name in inputs.limits:
+        burnt = FUEL_OF[name]
+        unit = f", from {proposal.units[burnt]}" if burnt in proposal.units else ""
+        say(f"Limit on {burnt}: ${proposal.figures[name]}/MWh{unit}", "bold")
     if proposal.discrepancies:
         say(discrepancies_sentence(proposal.discrepancies), "yellow")
 
@@ -156,7 +161,7 @@ def _show(
     figures: Mapping[str, Decimal], working: Sequence[str], result: str, as_json: bool
 ) -> None:
     if as_json:
-        print_json({"figures": figures, "working": working})
+        print_json(with_warnings({"figures": figures, "working": working}))
     else:
         say("\n".join(working))
         say(result, "bold")

@@ -1,14 +1,14 @@
-"""Commands about the limits in force: the monthly reset, looking them up, and checking offers."""
+"""Commands about the limits in force: looking them up, and checking offers."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from rules.wa_price_limits.events import DistillatePrice
+from rules.wa_price_limits.checks import ended_sentence
 from rules.wa_price_limits.in_force import (
     LIMIT_NAMES,
     Setting,
@@ -18,15 +18,27 @@ from rules.wa_price_limits.in_force import (
 )
 from rules.wa_price_limits.market import RULEBOOK_NAME, ZONE
 from rules.wa_price_limits.offers import Offer, Verdict, judge, read_offers
-from rules.wa_price_limits.parameters import MINIMUM_PRICE
-from rules.wa_price_limits.review.review import every_review
+from rules.wa_price_limits.parameters import LIMITS_END, MINIMUM_PRICE, RESET_TIME
+from rules.wa_price_limits.timeline.state import other_reviews
+from rules.wa_price_limits.timeline.subject import month_begins
 from workflow import tables
-from workflow.console.app import CHECK_FAILED
-from workflow.console.options import DEFAULT_DB, Db, Json, Out
-from workflow.console.output import print_json, print_table, say
+from workflow.calendars import local_instant
+from workflow.console.kit import (
+    DEFAULT_DB,
+    Dates,
+    Db,
+    Json,
+    fail_check,
+    look_at,
+    print_json,
+    print_table,
+    say,
+    with_warnings,
+)
 from workflow.errors import BadInput
 from workflow.rulebook import Step
 from workflow.validation import about
+from workflow.warnings import warn
 from workflow.wording import counted, iso_time, local_time, words
 
 LimitsFile = Annotated[
@@ -39,44 +51,44 @@ At = Annotated[
     str | None, typer.Option(help="A Perth time, as '2016-07-15 18:00'.  [default: now]")
 ]
 Price = Annotated[str | None, typer.Option(metavar="NUMBER", help="In $/MWh, for no store.")]
-LimitsByTime = dict[datetime | None, dict[str, Setting]]
 
 _STALE = "no later reset is on record"
 
 
-def reset(
-    review: Annotated[str, typer.Argument(help="The review whose coefficients apply, as 2016/17.")],
-    month: Annotated[str, typer.Argument(help="As 2016-07.")],
-    price: Annotated[str, typer.Argument(help="Distillate in $/GJ, net of excise and GST.")],
-    db: Db = DEFAULT_DB,
-    out: Out = None,
-    as_json: Json = False,
-) -> None:
-    """Publish a month's Alternative Maximum STEM Price."""
-    from workflow.console.live import record  # Loads the store, which the other commands can skip.
+class Known(NamedTuple):
+    """What a store, a table or the options say of the limits."""
 
-    fields = {"month": month, "price": price}
-    record(RULEBOOK_NAME, review, DistillatePrice.name, fields, db=db, out=out, as_json=as_json)
+    by_time: dict[datetime | None, dict[str, Setting]]
+    now: datetime | None = None
+    """A store's present, for which a time of None stands."""
+    ended: datetime = local_instant(
+        LIMITS_END.built_in(date.max), RESET_TIME.built_in(date.max), ZONE
+    )
 
 
 def show_in_force(
-    at: At = None, limits_file: LimitsFile = None, db: Db = DEFAULT_DB, as_json: Json = False
+    at: At = None,
+    limits_file: LimitsFile = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
     """Show which limits were in force at an instant."""
     asked = _instant(at)
-    instant, by_time = (
-        _from_table(limits_file, [asked]) if limits_file else _from_store(db, [asked])
-    )
-    instant, limits = asked or instant, by_time[asked]
+    known = _from_table(limits_file, [asked]) if limits_file else _from_store(db, [asked])
+    instant, limits = asked or known.now, known.by_time[asked]
     assert instant is not None
+    if has_ended := instant >= known.ended:
+        warn("limits_ended", ended_sentence(known.ended, instant))
     if set(limits) == {"minimum"}:
         raise BadInput(f"no limits are known to have been in force on {local_time(instant, ZONE)}")
     if as_json:
         described = {name: _described(limits.get(name), instant) for name in LIMIT_NAMES}
-        print_json({"at": iso_time(instant, ZONE), "limits": described})
+        found = {"at": iso_time(instant, ZONE), "limits": described, "ended": has_ended}
+        print_json(with_warnings(found))
         return
     rows = [(title, *_cells(limits.get(name), instant)) for name, title in LIMIT_NAMES.items()]
-    title = f"In force on {local_time(instant, ZONE)}"
+    title = "The last limits on record" if has_ended else f"In force on {local_time(instant, ZONE)}"
     print_table(["Limit", "$/MWh", "Since", "Source"], rows, title, right=["$/MWh"])
 
 
@@ -91,6 +103,7 @@ def check(
     ] = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
+    dates: Dates = None,
 ) -> None:
     """Check offers against the limits for their fuel. Exits 1 if any is beyond them.
 
@@ -100,21 +113,25 @@ def check(
     read = _timed(read_offers(offers), _instant(at))
     times = list(dict.fromkeys(offer.at for offer in read))
     if limits_file:
-        now, by_time = _from_table(limits_file, times)
+        known = _from_table(limits_file, times)
     elif maximum or alternative_maximum:
-        now, by_time = None, {time: _minimum(MINIMUM_PRICE.built_in, time) for time in times}
+        known = Known({time: _minimum(MINIMUM_PRICE.built_in, time) for time in times})
     else:
-        now, by_time = _from_store(db, times)
+        known = _from_store(db, times)
     verdicts = []
     for offer in read:
+        timed, limits = offer._replace(at=offer.at or known.now), known.by_time[offer.at] | given
         with about(f"{offers.name}, row {offer.row}"):
-            verdicts.append(judge(offer._replace(at=offer.at or now), by_time[offer.at] | given))
+            verdicts.append(judge(timed, limits, known.ended))
+    if later := [each.offer.at for each in verdicts if each.offer.at and not each.cap]:
+        unchecked = f"That leaves {counted(len(later), 'offer')} unchecked."
+        warn("limits_ended", f"{ended_sentence(known.ended, min(later))} {unchecked}")
     if as_json:
-        print_json({"offers": [_verdict_json(verdict) for verdict in verdicts]})
+        print_json(with_warnings({"offers": [_verdict_json(verdict) for verdict in verdicts]}))
     else:
-        _print_verdicts(verdicts)
+        _print_verdicts([verdict for verdict in verdicts if verdict.cap])
     if any(verdict.breach for verdict in verdicts):
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()
 
 
 def _instant(written: str | None) -> datetime | None:
@@ -138,31 +155,29 @@ def _given(**written: str | None) -> dict[str, Setting]:
     return given
 
 
-def _from_store(db: str, times: Sequence[datetime | None]) -> tuple[datetime | None, LimitsByTime]:
-    """The store's present, which None stands for, and the limits at each time."""
-    from workflow.console.live import look_at
-
-    def read(_state: object, step: Step) -> tuple[datetime, LimitsByTime]:
-        settings = list(settings_of(every_review(step), step))
-        return step.now, {
+def _from_store(db: str, times: Sequence[datetime | None]) -> Known:
+    def read(_state: object, step: Step) -> Known:
+        settings = list(settings_of(other_reviews(step), step))
+        by_time = {
             time: in_force(settings, time or step.now)
             | _minimum(lambda day: step.parameter(MINIMUM_PRICE, day), time or step.now)
             for time in times
         }
+        return Known(by_time, step.now, month_begins(step.parameter(LIMITS_END, date.max), step))
 
     return look_at(RULEBOOK_NAME, None, read, db=db)
 
 
-def _from_table(
-    path: Path, times: Sequence[datetime | None]
-) -> tuple[datetime | None, LimitsByTime]:
+def _from_table(path: Path, times: Sequence[datetime | None]) -> Known:
     if None in times:
         raise BadInput("--limits needs a time: give it with --at")
     settings = read_settings(path)
-    return None, {
-        time: in_force(settings, time) | _minimum(MINIMUM_PRICE.built_in, time)
-        for time in filter(None, times)
-    }
+    return Known(
+        {
+            time: in_force(settings, time) | _minimum(MINIMUM_PRICE.built_in, time)
+            for time in filter(None, times)
+        }
+    )
 
 
 def _minimum(value_on: Callable[[date], Decimal], at: datetime | None) -> dict[str, Setting]:
@@ -215,9 +230,9 @@ def _print_verdicts(verdicts: Sequence[Verdict]) -> None:
     if rows:
         headers = ["Row", "Facility", "Time", "Fuel", "$/MWh", "Breach"]
         print_table(headers, rows, right=["Row", "$/MWh"], unbroken=["Time"])
-    if stale := sum(each.cap.is_stale(each.offer.at) for each in verdicts):
+    if stale := sum(each.cap.is_stale(each.offer.at) for each in verdicts if each.cap):
         say(f"Checked against an earlier reset, as {_STALE}: {counted(stale, 'offer')}.", "yellow")
-    first, *others = {each.offer.at for each in verdicts}
+    first, *others = {each.offer.at for each in verdicts} or {None}
     when = f" as at {local_time(first, ZONE)}" if first and not others else ""
     say(
         f"{counted(len(verdicts), 'offer')} checked{when}: {len(rows) or 'none'} beyond the limits."

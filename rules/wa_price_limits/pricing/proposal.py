@@ -1,6 +1,6 @@
-"""The two limits that a report's inputs give, each from the dearest unit on its fuel."""
+"""The limits that a report's inputs give, each from the dearest unit on its fuel."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -9,14 +9,20 @@ from pydantic import BaseModel
 from rules.wa_price_limits.parameters import LIMIT_PLUGIN, RISK_MARGIN_PLUGIN, RISK_PERCENTILE
 from rules.wa_price_limits.pricing.limits import Limit, LimitRequest
 from rules.wa_price_limits.pricing.quantities import DOLLAR
-from rules.wa_price_limits.pricing.report import Candidate, Report
+from rules.wa_price_limits.pricing.report import (
+    FUEL_OF,
+    LIMITS,
+    Candidate,
+    LimitName,
+    Report,
+    belongs_to,
+)
 from rules.wa_price_limits.pricing.risk_margin import Simulated, SimulationRequest
 from workflow.money import round_half_up
 from workflow.rulebook import Parameter
 from workflow.validation import about
 from workflow.wording import listed, words
 
-_LIMIT_ON = {"gas": "maximum", "distillate": "alternative_maximum"}
 _UNCERTAIN = ("variable_om", "heat_rate", "fuel_cost")
 
 
@@ -39,12 +45,23 @@ class Proposal(BaseModel):
     discrepancies: dict[str, Discrepancy]
     working: list[str]
 
+    def only(self, limits: Collection[LimitName]) -> "Proposal":
+        """The figures of these limits, with the whole of the working."""
+        parts = {name: getattr(self, name) for name in ("figures", "units", "discrepancies")}
+        return self.model_copy(
+            update={
+                part: {name: each for name, each in by_name.items() if belongs_to(name, limits)}
+                for part, by_name in parts.items()
+            }
+        )
 
-def propose(report: Report, method: Method) -> Proposal:
+
+def propose(report: Report, method: Method, limits: Collection[LimitName] = LIMITS) -> Proposal:
     figures: dict[str, Decimal] = {}
     units, working = {}, []
-    for fuel, name in _LIMIT_ON.items():
-        priced = [(unit, _limit(unit, fuel, report, method)) for unit in getattr(report, fuel)]
+    for name in (each for each in report.limits if each in limits):
+        fuel = FUEL_OF[name]
+        priced = [(unit, _limit(unit, fuel, report, method)) for unit in report.units(name)]
         for unit, limit in priced:
             working += [f"{_label(unit, fuel)}. {line}" for line in limit.working]
         dearest, limit = max(priced, key=lambda each: each[1].price)
@@ -53,8 +70,9 @@ def propose(report: Report, method: Method) -> Proposal:
         figures[name] = round_half_up(limit.price, DOLLAR)
         if dearest.unit:
             units[fuel] = dearest.unit
-    figures["non_fuel_coefficient"] = report.coefficients.non_fuel
-    figures["fuel_coefficient"] = report.coefficients.fuel
+    if report.coefficients and "alternative_maximum" in limits:
+        figures["non_fuel_coefficient"] = report.coefficients.non_fuel
+        figures["fuel_coefficient"] = report.coefficients.fuel
     stated = {str(name): value for name, value in report.stated.items()}
     return Proposal(
         figures=figures, units=units, discrepancies=discrepancies(stated, figures), working=working
@@ -80,7 +98,7 @@ def discrepancies(
 
 
 def discrepancies_sentence(found: Mapping[str, Discrepancy]) -> str:
-    """Empty if there is none."""
+    """The sentence is empty if every stated figure is right."""
     each = [
         f"{words(name)} (stated {both.stated}, calculated {both.calculated})"
         for name, both in found.items()
@@ -99,10 +117,10 @@ def _limit(unit: Candidate, fuel: str, report: Report, method: Method) -> Limit:
     with about(_label(unit, fuel)):
         if unit.simulation:
             means = {name: f"{inputs[name]:f}" for name in _UNCERTAIN}
+            cap = {"distillate_cost": _distillate_cost(unit, report) if fuel == "gas" else None}
             request = SimulationRequest(
-                **(means | unit.simulation.model_dump(exclude_none=True)),
+                **(means | cap | unit.simulation.model_dump(exclude_none=True)),
                 loss_factor=inputs["loss_factor"],
-                distillate_cost=_distillate_cost(unit, report) if fuel == "gas" else None,
                 percentile=method.value(RISK_PERCENTILE),
             )
             result: Simulated = method.call(method.value(RISK_MARGIN_PLUGIN), request)
@@ -111,7 +129,8 @@ def _limit(unit: Candidate, fuel: str, report: Report, method: Method) -> Limit:
     return limit._replace(working=simulated + limit.working)
 
 
-def _distillate_cost(unit: Candidate, report: Report) -> Decimal:
-    """The same unit's, or the dearest unit's if the report does not run this one on distillate."""
-    own = [each for each in report.distillate if each.unit == unit.unit]
-    return max(each.running_cost for each in own or report.distillate)
+def _distillate_cost(unit: Candidate, report: Report) -> Decimal | None:
+    """Take the same unit's cost on distillate, or the dearest unit's if it has none."""
+    units = report.units("alternative_maximum")
+    own = [each for each in units if each.unit == unit.unit]
+    return max((each.running_cost for each in own or units), default=None)

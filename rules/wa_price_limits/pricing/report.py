@@ -1,5 +1,6 @@
 """A report's inputs: the candidate units on each fuel, the loss factor and the coefficients."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -17,6 +18,12 @@ from rules.wa_price_limits.pricing.quantities import (
 )
 from rules.wa_price_limits.pricing.risk_margin import USUAL_DRAWS, Draws
 
+LimitName = Literal["maximum", "alternative_maximum"]
+LIMITS: dict[LimitName, str] = {
+    "maximum": "Maximum STEM Price",
+    "alternative_maximum": "Alternative Maximum STEM Price",
+}
+FUEL_OF: dict[LimitName, str] = {"maximum": "gas", "alternative_maximum": "distillate"}
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Figure = Literal[
     "gas_before_margin",
@@ -39,6 +46,8 @@ class Simulation(Inputs):
     variable_om: Uncertain | None = None
     heat_rate: UncertainHeatRate | None = None
     fuel_cost: Uncertain | None = None
+    distillate_cost: PerMegawattHour | None = None
+    """The cost in $/MWh that caps gas, for a report that has no distillate units of its own."""
 
 
 class Candidate(Inputs):
@@ -49,7 +58,7 @@ class Candidate(Inputs):
     heat_rate: HeatRate
     fuel_cost: FuelCost
     loss_factor: LossFactor | None = None
-    """In place of the report's."""
+    """It takes the place of the report's loss factor."""
     risk_margin: Fraction | None = None
     risk_margin_dollars: PerMegawattHour | None = None
     simulation: Simulation | None = None
@@ -62,7 +71,7 @@ class Candidate(Inputs):
 
     @property
     def running_cost(self) -> Decimal:
-        """$/MWh at the unit's own terminals."""
+        """The cost in $/MWh at the unit's own terminals."""
         return self.variable_om + self.heat_rate * self.fuel_cost
 
 
@@ -82,9 +91,33 @@ Candidates = Annotated[
 
 
 class Report(Inputs):
+    """It revises either limit, or both (2016 decision, paragraph 9)."""
+
     loss_factor: LossFactor
-    gas: Candidates
-    distillate: Candidates
-    coefficients: Coefficients
+    gas: Candidates | None = None
+    distillate: Candidates | None = None
+    coefficients: Coefficients | None = None
     stated: Stated = {}
     """Results as the report prints them, to be checked against its inputs."""
+
+    @model_validator(mode="after")
+    def _revises_a_limit(self) -> Self:
+        if (self.distillate is None) != (self.coefficients is None):
+            missing = "coefficients" if self.distillate else "distillate"
+            raise ValueError(f"{missing} is required to revise the Alternative Maximum STEM Price")
+        if not self.limits:
+            raise ValueError("give gas, or distillate and coefficients, or all three")
+        return self
+
+    @property
+    def limits(self) -> list[LimitName]:
+        return [limit for limit in LIMITS if self.units(limit)]
+
+    def units(self, limit: LimitName) -> list[Candidate]:
+        return getattr(self, FUEL_OF[limit]) or []
+
+
+def belongs_to(name: str, limits: Collection[LimitName]) -> bool:
+    """Whether a figure or a field of a report bears on one of these limits."""
+    is_gas = name == "maximum" or name.startswith("gas")
+    return ("maximum" if is_gas else "alternative_maximum") in limits
