@@ -18,6 +18,8 @@ class Plugin:
 
     version: str
     function: Callable[[Any], Any]
+    libraries: tuple[str, ...] = ()
+    """Distributions whose versions could change a result, and so go into the trail."""
 
 
 PLUGINS: Registry[Plugin] = Registry("priceclock.plugins", "plug-in")

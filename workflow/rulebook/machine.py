@@ -21,6 +21,7 @@ class Effects(Protocol):
     def meet(self, row: Transition, duty: Owes) -> None: ...
     def open(self, row: Transition, duty: Owes) -> None: ...
     def publish(self, row: Transition, notice: Publishes) -> None: ...
+    def follow_up(self, row: Transition) -> None: ...
 
 
 @dataclass
@@ -96,6 +97,7 @@ class Machine:
                 *(("meet", (row, duty)) for duty in row.meets),
                 *(("open", (row, duty)) for duty in row.opens),
                 *(("publish", (row, notice)) for notice in row.publishes),
+                ("follow_up", (row,)),
             ]
             self._machine.add_transition(
                 row.trigger,
@@ -148,7 +150,7 @@ class Machine:
         row = self.choose(state, trigger, facts, on)
         if row is None:
             raise self.refusal(state, trigger)
-        if row.does or row.meets or row.opens or row.publishes:
+        if row.does or row.meets or row.opens or row.publishes or row.then:
             raise TypeError(f"rule {row.rule} has effects, so take it with Timeline.move")
         return row.dest or state, row.rule
 

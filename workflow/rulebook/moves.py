@@ -1,9 +1,9 @@
 """Carrying out the rows that one trigger takes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, Protocol
 
 from workflow.rulebook.ledger import Ledger
 from workflow.rulebook.notices import Notice
@@ -11,22 +11,24 @@ from workflow.rulebook.rows import Move, Owes, Publishes, Transition
 from workflow.rulebook.step import Step
 
 
+class Mover(Protocol):
+    """What the effects need of a timeline."""
+
+    step: Step
+
+    @property
+    def ledger(self) -> Ledger[Any]: ...
+    def open_duty(self, duty: Owes, move: Move[Any]) -> None: ...
+    def deadline(self, name: str, periods: Sequence[int] = ()) -> datetime | None: ...
+    def follow_up(self, trigger: str, move: Move[Any]) -> None: ...
+
+
 class RowEffects:
     """The effects of each row in `taken`, which pairs it with its move."""
 
-    def __init__(
-        self,
-        taken: Sequence[tuple[Transition, Move[Any]]],
-        step: Step,
-        ledger: Callable[[], Ledger[Any]],
-        open_duty: Callable[[Owes, Move[Any]], None],
-        deadline: Callable[[str, Sequence[int]], datetime | None],
-    ) -> None:
+    def __init__(self, taken: Sequence[tuple[Transition, Move[Any]]], timeline: Mover) -> None:
         self._taken = taken
-        self._step = step
-        self._ledger = ledger
-        self._open_duty = open_duty
-        self._deadline = deadline
+        self._timeline = timeline
         self._published: set[tuple[Publishes, str]] = set()
 
     def _move(self, row: Transition) -> Move[Any]:
@@ -37,12 +39,12 @@ class RowEffects:
             row.does(self._move(row))
 
     def meet(self, row: Transition, duty: Owes) -> None:
-        self._ledger().meet(duty, about=self._move(row).about or None)
+        self._timeline.ledger.meet(duty, about=self._move(row).about or None)
 
     def open(self, row: Transition, duty: Owes) -> None:
         move = self._move(row)
         if duty.when is None or duty.when(move):
-            self._open_duty(duty, move)
+            self._timeline.open_duty(duty, move)
 
     def publish(self, row: Transition, notice: Publishes) -> None:
         rule = notice.rule or row.rule
@@ -58,11 +60,15 @@ class RowEffects:
         move = replace(self._move(row), rule=rule, periods=tuple(periods))
         if notice.when and not notice.when(move):
             return
-        due = self._deadline(notice.by, periods) if notice.by else None
+        due = self._timeline.deadline(notice.by, periods) if notice.by else None
         drafted = notice.draft(replace(move, due=due))
         for each in [drafted] if isinstance(drafted, Notice) else drafted:
             if each.kind != notice.kind:
                 raise RuntimeError(f"rule {rule} publishes {notice.kind}, not {each.kind}")
-            self._step.publish(each.model_copy(update={"rule": rule, "due": due}))
+            self._timeline.step.publish(each.model_copy(update={"rule": rule, "due": due}))
         if not drafted and notice.when is None:
             raise RuntimeError(f"rule {rule} publishes {notice.kind}, but none was drafted")
+
+    def follow_up(self, row: Transition) -> None:
+        if row.then:
+            self._timeline.follow_up(row.then, self._move(row))

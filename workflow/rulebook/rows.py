@@ -98,7 +98,7 @@ class Owes:
 class Transition:
     """One row. Of the rows for a state and a trigger, the first whose condition holds is taken.
 
-    Its effects follow in this order: `does`, `meets`, `opens`, `publishes`.
+    Its effects follow in this order: `does`, `meets`, `opens`, `publishes`, `then`.
     """
 
     source: str | tuple[str, ...]
@@ -114,6 +114,8 @@ class Transition:
     meets: Sequence[Owes] = ()
     opens: Sequence[Owes] = ()
     publishes: Sequence[Publishes] = ()
+    then: str | None = None
+    """A follow-up trigger that is fired at once, for the same periods."""
     since: date | None = None
     """The first day on which the row is in force."""
     until: date | None = None

@@ -25,7 +25,8 @@ class TableRulebook(Rulebook[State]):
     def __init__(self) -> None:
         machine = self.machine
         known = [*(kind.name for kind in self.events), *machine.cut_offs, *machine.follow_ups]
-        for trigger in [*(row.trigger for row in machine.table), *self.handlers.by_trigger]:
+        named = [each for row in machine.table for each in (row.trigger, row.then) if each]
+        for trigger in [*named, *self.handlers.by_trigger]:
             if trigger not in known:
                 raise ValueError(f"{self.name}: {unknown('event or deadline', trigger, known)}")
         if not machine.ends:

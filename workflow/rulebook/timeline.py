@@ -131,6 +131,12 @@ class Timeline(Generic[State]):
             ]
         )
 
+    def follow_up(self, trigger: str, move: Move[Any]) -> None:
+        if move.periods:
+            self.move_periods(trigger, move.periods, about=move.about)
+        else:
+            self.move(trigger, about=move.about)
+
     def _row(self, stage: str, trigger: str, facts: object) -> Transition:
         row = self.machine.choose(stage, trigger, facts, self.rules_day)
         if row is None:
@@ -138,7 +144,7 @@ class Timeline(Generic[State]):
         return row
 
     def _carry_out(self, taken: Sequence[tuple[Transition, Move[Any]]]) -> None:
-        effects = RowEffects(taken, self.step, lambda: self.ledger, self.open_duty, self.deadline)
+        effects = RowEffects(taken, self)
         for row, _ in taken:
             self.machine.carry_out(row, effects)
 

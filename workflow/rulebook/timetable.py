@@ -55,6 +55,7 @@ def _then(machine: Machine, row: Transition) -> list[str]:
         *(_published(machine, notice) for notice in row.publishes),
         *([f"This meets {listed(met)}."] if met else []),
         *(_owed(machine, duty) for duty in row.opens),
+        *([f"Then {machine.follow_ups[row.then]}."] if row.then else []),
     ]
     return effects or ["It is recorded."]
 
