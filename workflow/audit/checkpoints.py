@@ -21,6 +21,10 @@ LONGEST_CHECKPOINT = 1 << 16
 _FILE_PATTERN = "checkpoint-*.json"
 
 
+Signature = Annotated[str, Field(pattern="^[0-9a-f]{128}$")]
+_Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+
+
 class Checkpoint(BaseModel):
     """The hash of a record vouches for every record before it, and for their contents."""
 
@@ -30,14 +34,24 @@ class Checkpoint(BaseModel):
     store_id: Annotated[str, Field(pattern=r"^[\w-]+$")]
     records: Annotated[int, Field(gt=0)]
     """How many there were, and so the id of the last."""
-    hash: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+    hash: _Hash
     signed_at: Annotated[str, Field(pattern="^[0-9T:Z-]{20}$")]
     """By the signer's own clock, in UTC."""
-    signature: Annotated[str, Field(pattern="^[0-9a-f]{128}$")]
+    signature: Signature
+    tree: _Hash | None = None
+    """The root of the Merkle tree of the same records. Release 0.1.0 did not give it."""
+    tree_signature: Signature | None = None
+    """It is apart from `signature`, so that a script written for 0.1.0 can still check that."""
 
     @classmethod
     def signed(
-        cls, store_id: str, records: int, head: str, now: datetime, key: "Ed25519PrivateKey"
+        cls,
+        store_id: str,
+        records: int,
+        head: str,
+        tree: str | None,
+        now: datetime,
+        key: "Ed25519PrivateKey",
     ) -> Self:
         unsigned = cls(
             format="priceclock-checkpoint-1",
@@ -46,20 +60,19 @@ class Checkpoint(BaseModel):
             hash=head,
             signed_at=f"{now.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
             signature="0" * 128,
+            tree=tree,
         )
-        return unsigned.model_copy(update={"signature": key.sign(unsigned._statement()).hex()})
+        signatures = {name: key.sign(text).hex() for name, text in unsigned._statements().items()}
+        return unsigned.model_copy(update=signatures)
 
     def check_signature(self, key: "Ed25519PublicKey") -> None:
-        from cryptography.exceptions import InvalidSignature
-
-        try:
-            key.verify(bytes.fromhex(self.signature), self._statement())
-        except InvalidSignature:
-            message = (
-                f"The checkpoint of {self.signed_at} was not signed with this key, "
-                "or has been altered since."
-            )
-            raise Fault("checkpoint", message) from None
+        for name, statement in self._statements().items():
+            if not is_signed(key, getattr(self, name) or "", statement):
+                message = (
+                    f"The checkpoint of {self.signed_at} was not signed with this key, "
+                    "or has been altered since."
+                )
+                raise Fault("checkpoint", message)
 
     @property
     def file_name(self) -> str:
@@ -67,11 +80,26 @@ class Checkpoint(BaseModel):
         return _FILE_PATTERN.replace("*", f"{stamp}-{self.records}")
 
     def to_bytes(self) -> bytes:
-        return f"{self.model_dump_json(indent=2)}\n".encode()
+        return f"{self.model_dump_json(indent=2, exclude_none=True)}\n".encode()
 
-    def _statement(self) -> bytes:
+    def _statements(self) -> dict[str, bytes]:
+        """What is signed, by the field that holds its signature."""
         lines = (self.format, self.store_id, self.records, self.hash, self.signed_at)
-        return "".join(f"{line}\n" for line in lines).encode()
+        statement = "".join(f"{line}\n" for line in lines)
+        statements = {"signature": statement.encode()}
+        if self.tree or self.tree_signature:
+            statements["tree_signature"] = f"{statement}{self.tree}\n".encode()
+        return statements
+
+
+def is_signed(key: "Ed25519PublicKey", signature: str, statement: bytes) -> bool:
+    from cryptography.exceptions import InvalidSignature
+
+    try:
+        key.verify(bytes.fromhex(signature), statement)
+    except InvalidSignature:
+        return False
+    return True
 
 
 def checkpoint_files(folder: Path) -> list[Path]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from workflow.audit.chain import ChainWalk
 from workflow.audit.checkpoints import Checkpoint
-from workflow.audit.faults import Fault
+from workflow.audit.extracts import Extract
+from workflow.audit.faults import Fault, shown
 from workflow.audit.guards import check_guards, check_indexes
 from workflow.audit.snapshot import Snapshot, snapshot_of
 from workflow.audit.views import check_views
@@ -34,6 +35,12 @@ class Verification:
     store_id: str | None
     signed_records: int
     """How many of them a checkpoint vouches for. None do if there is a fault."""
+    tree: str | None = None
+    """The root of their Merkle tree."""
+    extract: Extract | None = None
+    """What a bundle says that it holds, if that is only part of the trail."""
+    unchecked_checkpoints: int = 0
+    """How many of those given could not be compared with such a bundle."""
 
     @property
     def ok(self) -> bool:
@@ -45,6 +52,11 @@ class Verification:
             return self.fault.message
         if not self.records:
             return "The trail is empty."
+        if self.extract:
+            return (
+                f"The bundle holds {self.extract.records:,} of the signed chain's "
+                f"{counted(self.records, 'record')}, for {self.extract.selection}."
+            )
         return f"The trail is intact: {counted(self.records, 'record')}, with their contents."
 
     def checkpoint(self, key: "Ed25519PrivateKey", now: datetime) -> Checkpoint:
@@ -54,7 +66,7 @@ class Verification:
         if self.store_id is None or self.head is None:
             raise BadInput("the trail is empty, so there is nothing to sign")
         with about("the trail cannot be signed for"):
-            return Checkpoint.signed(self.store_id, self.records, self.head, now, key)
+            return Checkpoint.signed(self.store_id, self.records, self.head, self.tree, now, key)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -64,6 +76,10 @@ class Verification:
             "head": self.head,
             "store_id": self.store_id,
             "signed_records": self.signed_records,
+            "selection": self.extract.selection if self.extract else None,
+            "disclosed_records": self.extract.records if self.extract else self.records,
+            "withheld_sources": self.extract.sources if self.extract else [],
+            "unchecked_checkpoints": self.unchecked_checkpoints,
         }
 
 
@@ -89,7 +105,22 @@ def check_store(snapshot: Snapshot, walk: ChainWalk) -> None:
     walk.check(snapshot)
     check_indexes(snapshot)
     check_views(snapshot)
+    _check_nothing_owed_is_gone(snapshot, walk.tree.records)
     check_guards(snapshot)
+
+
+def _check_nothing_owed_is_gone(snapshot: Snapshot, end: int) -> None:
+    """Release 0.1.0 did not count a decision's notices, but delivery's tables remember them."""
+    queued = "SELECT notice_id FROM outbox UNION ALL SELECT notice_id FROM deliveries"
+    ((lost,),) = snapshot.rows(
+        f"SELECT min(notice_id) FROM ({queued}) AS owed WHERE notice_id > ?", end
+    )
+    if lost is not None:
+        message = (
+            f"Notice {shown(lost)} was queued for delivery, but the trail ends at record {end}: "
+            "its tail has been cut off."
+        )
+        raise Fault("chain", message, end + 1)
 
 
 def run_checks(
@@ -108,5 +139,12 @@ def run_checks(
     except Fault as found:
         fault = found.with_traceback(None)
     signed = 0 if fault else max((each.records for each in checkpoints), default=0)
-    records, head = (walk.head.id, walk.head.hash) if walk.head else (0, None)
-    return Verification(fault, records, head, walk.store_id, signed)
+    return Verification(
+        fault,
+        walk.tree.records,
+        walk.head.hash if walk.head else None,
+        walk.store_id,
+        signed,
+        walk.tree.root,
+        unchecked_checkpoints=len(walk.unchecked),
+    )

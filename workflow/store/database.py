@@ -48,12 +48,13 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         in_memory = self.url.database in (None, "", IN_MEMORY)
         self.path = Path(str(self.url.database)) if self.is_sqlite and not in_memory else None
+        self.name = str(self.path or name_of(self.url))
+        """For messages, so it holds no password."""
         self._was_writable = False
         self._engine = self._sqlite_engine() if self.is_sqlite else self._postgres_engine()
 
     def __str__(self) -> str:
-        """Its name for messages, with no password."""
-        return str(self.path or name_of(self.url))
+        return self.name
 
     @property
     def is_unwritable(self) -> bool:

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from workflow.console.app import CHECK_FAILED
+from workflow.console.commands.audit.options import Rulebook, Since, Until
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, progress, say
 from workflow.errors import BadInput
+from workflow.wording import counted, listed
 
 if TYPE_CHECKING:
     from workflow.audit.verification import Verification
@@ -108,34 +110,65 @@ def export(
     bundle: Annotated[Path, typer.Argument(help="The zip file to write.")],
     key: PrivateKey,
     checkpoint: Checkpoints = None,
+    rulebook: Rulebook = None,
+    subject: Annotated[
+        list[str] | None,
+        typer.Option(help="Only this trading day, contingency or review. Repeat it for more."),
+    ] = None,
+    party: Annotated[
+        str | None, typer.Option(help="Only the events and notices that it sent or was sent.")
+    ] = None,
+    since: Since = None,
+    until: Until = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Write a signed evidence bundle that verifies elsewhere with only the public key."""
+    """Write a signed evidence bundle that verifies elsewhere with only the public key.
+
+    With no filter it holds the whole trail. Dates choose the subjects that had an event or a
+    notice then, and each is disclosed from its first event.
+    """
     from workflow.audit.bundle import export_bundle
     from workflow.audit.checkpoints import read_checkpoints
     from workflow.audit.keys import read_private_key
+    from workflow.audit.selection import Selection
     from workflow.clock import SystemClock
 
+    wanted = Selection.from_text(
+        rulebook=rulebook, subjects=subject or [], party=party, since=since, until=until
+    )
     signer, earlier = read_private_key(key), read_checkpoints(checkpoint or [])
     with _open(db) as store, progress("Verifying and exporting"):
-        found = export_bundle(store, bundle, signer, SystemClock().now(), earlier)
+        found = export_bundle(store, bundle, signer, SystemClock().now(), earlier, wanted)
     if not found.ok:
         _report(found, as_json, "Nothing was exported.")
     advice = f"Wrote {bundle}. Check it with: priceclock audit verify {bundle} --public-key KEY.pub"
+    if found.extract and found.extract.sources:
+        advice = (
+            f"Its decisions also read {listed(found.extract.sources)}, which it withholds. "
+            f"If a price rests on those, recomputing it needs them too.\n{advice}"
+        )
     _report(found, as_json, advice, bundle=bundle)
 
 
 def _open(db: str) -> "Store":
     """Evidence is never created or migrated by the act of checking it."""
+    from workflow.audit.bundle_store import is_bundle
     from workflow.store import Store
 
+    if is_bundle(db):
+        raise BadInput(f"{db} is a bundle: check it with audit verify {db} --public-key KEY.pub")
     return Store(db, read_only=True)
 
 
 def _assurance(found: "Verification") -> str:
     if not found.ok:
         return ""
+    if found.unchecked_checkpoints:
+        return (
+            f"{counted(found.unchecked_checkpoints, 'checkpoint')} could not be compared with it. "
+            "Ask for a bundle that is exported with the same --checkpoint, or for the whole trail."
+        )
     if not found.signed_records:
         return "No checkpoint was given, so a cut-off tail or a rebuilt chain would not show."
     if found.signed_records < found.records:
