@@ -11,8 +11,7 @@ from rules.nz_electricity.market import NODAL_PLUGIN, trading_day
 from rules.nz_electricity.situations import Finding
 from rules.nz_electricity.unpublished import CasePricer
 from workflow.calendars import TradingDay
-from workflow.console.options import Json
-from workflow.console.output import print_json, print_table, progress, say
+from workflow.console.kit import Json, print_json, print_table, progress, say
 from workflow.errors import BadInput, PluginFailed
 from workflow.money import round_half_up
 from workflow.wording import words

@@ -5,11 +5,11 @@ or fills a branch's dearer loss segments first. Each such branch is held to one 
 segment, and the duals come from the linear programme that is left.
 """
 
+from rules.grid.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Bounds
+from rules.grid.solver import Optimum, Solver
 from rules.nz_electricity.pricing.corridors import Choice, Choices, Corridor
 from rules.nz_electricity.pricing.integer_choices import best_choices
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Bounds
 from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import Optimum, Solver
 
 # $ a MW lost. At a price of zero burning is free, and this is enough to stop it.
 LOSS_TIE_BREAK = 1e-3
@@ -61,7 +61,7 @@ def _descend(
 
 
 def _with_least_losses(solver: Solver, programme: Programme) -> Optimum:
-    cost, losses = programme.matrix.cost.copy(), programme.network.piece_loss
+    cost, losses = programme.matrix.cost.copy(), programme.network.flows.piece_loss
     cost[: len(losses)] += LOSS_TIE_BREAK * abs(losses)
     solver.set_cost(cost)
     solver.solve()

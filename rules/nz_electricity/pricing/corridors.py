@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Bounds, Floats
+from rules.grid.linear import NEGLIGIBLE_MW, Bounds, Floats
 from rules.nz_electricity.pricing.network import Network
 
 
@@ -41,13 +41,13 @@ class Corridors:
     def __init__(self, network: Network) -> None:
         self.all: list[Corridor] = []
         links: dict[frozenset[int], Corridor] = {}
-        for branch in network.branches:
-            forward = Way(branch.forward, branch.overloads[:1])
-            if branch.backward:
-                self.all.append(([forward], [Way(branch.backward, branch.overloads[1:])]))
-            elif branch.forward:
-                link = links.setdefault(frozenset(branch.ends), ([], []))
-                link[branch.ends[0] > branch.ends[1]].append(forward)
+        for number, line in enumerate(network.lines):
+            forward, backward, overloads = network.flows.parts(number)
+            if backward:
+                self.all.append(([Way(forward, overloads[:1])], [Way(backward, overloads[1:])]))
+            elif forward:
+                link = links.setdefault(frozenset((line.start, line.end)), ([], []))
+                link[line.start > line.end].append(Way(forward, []))
         self.all += links.values()
 
         in_order, opposed = [], []

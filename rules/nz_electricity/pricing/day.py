@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from rules.grid.solver import Basis, Solver
 from rules.nz_electricity.pricing import network, programme
 from rules.nz_electricity.pricing.contract import PeriodSolution, PricingRequest, PricingResult
 from rules.nz_electricity.pricing.corridors import Corridors
 from rules.nz_electricity.pricing.period import PeriodInput, price_period
 from rules.nz_electricity.pricing.period_rows import PeriodRows
-from rules.nz_electricity.pricing.solver import Basis, Solver
 from rules.nz_electricity.pricing.warm_start import REFERENCE_PERIOD, WarmStart
 
 # A smaller grid is solved from cold in less time than a warm start and a thread would take.

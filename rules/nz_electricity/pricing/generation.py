@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from math import inf
 
+from rules.grid.linear import Draft, Floats, Ints, total
 from rules.nz_electricity.case.tables import Row
-from rules.nz_electricity.pricing.linear import Draft, Floats, Ints, total
 from rules.nz_electricity.pricing.network import Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 

@@ -1,9 +1,9 @@
 """The cheapest direction and loss segments for some corridors, as a mixed-integer programme."""
 
+from rules.grid.linear import Bounds, Draft, Floats
+from rules.grid.solver import INTEGER, Solver
 from rules.nz_electricity.pricing.corridors import Choice, Choices, Way
-from rules.nz_electricity.pricing.linear import Bounds, Draft, Floats
 from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import INTEGER, Solver
 
 # A binary can close only a column that has an end.
 GREATEST_OVERLOAD_MW = 1e4

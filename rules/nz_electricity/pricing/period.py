@@ -5,16 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
-import numpy as np
-
-from rules.nz_electricity.pricing.burning import stop_burning
-from rules.nz_electricity.pricing.cents import to_cents
-from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
-from rules.nz_electricity.pricing.duals import Margin
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_MW, Floats
-from rules.nz_electricity.pricing.network import Limit
-from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import (
+from rules.grid.cents import to_cents
+from rules.grid.linear import NEGLIGIBLE_MW, Floats, to_watts
+from rules.grid.solver import (
     LEAN,
     PLAIN,
     SCALED,
@@ -23,6 +16,11 @@ from rules.nz_electricity.pricing.solver import (
     NotSolved,
     Solver,
 )
+from rules.nz_electricity.pricing.burning import stop_burning
+from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
+from rules.nz_electricity.pricing.duals import Margin
+from rules.nz_electricity.pricing.network import Limit
+from rules.nz_electricity.pricing.programme import Programme
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def solve_period(
     margin = Margin(solver, fixed, optimum, programme.matrix.row_count)
     at_limit = programme.headroom(bounds, values) < NEGLIGIBLE_MW
     binding = [programme.security[number] for number in at_limit.nonzero()[0]]
-    flows = programme.network.flows(values)
+    flows = programme.network.flows.net_mw(values)
     spurs = programme.idle_spurs(flows, margin.is_inside)
     duals = margin.duals(programme, binding, ignored=spurs.buses)
     bus_prices = spurs.prices(
@@ -77,7 +75,7 @@ def solve_period(
         prices=dict(zip(programme.network.nodes, node_prices, strict=True)),
         reserve_prices=reserve_prices,
         constraints=_constraints(binding, margin.constraint_prices(binding), relaxations),
-        violations=_violations(programme, values),
+        violations=programme.draft.broken(values),
         cost=cost,
         dispatch=_dispatch(programme, values, flows, fixed_losses) if given.with_dispatch else None,
     )
@@ -99,15 +97,6 @@ def _constraints(
     return dict(sorted(constraints.items()))
 
 
-def _violations(programme: Programme, values: Floats) -> list[str]:
-    columns = programme.matrix.penalties
-    violations = []
-    for column in columns[values[columns] > NEGLIGIBLE_MW].tolist():
-        mw = f"{values[column]:.6f}".rstrip("0").rstrip(".")
-        violations.append(f"{programme.draft.violations[column]} ({mw} MW)")
-    return sorted(violations)
-
-
 def _dispatch(programme: Programme, values: Floats, flows: Floats, fixed: Floats) -> Dispatch:
     network = programme.network
     generation: dict[str, float] = {}
@@ -116,14 +105,10 @@ def _dispatch(programme: Programme, values: Floats, flows: Floats, fixed: Floats
             node = unit.row["node"]
             generation[node] = generation.get(node, 0.0) + values[unit.tranches].sum()
     flow = dict.fromkeys(network.branch_names, 0.0)
-    flow.update(zip((branch.name for branch in network.branches), flows.tolist(), strict=True))
-    variable = np.sum(values[: len(network.piece_loss)] * network.piece_loss)
+    flow.update(zip((line.name for line in network.lines), flows.tolist(), strict=True))
+    variable = network.flows.losses_mw(values).sum()
     return Dispatch(
-        generation_mw={node: _to_watts(mw) for node, mw in sorted(generation.items())},
-        flow_mw={name: _to_watts(mw) for name, mw in flow.items()},
-        losses_mw=_to_watts(variable + fixed.sum()),
+        generation_mw={node: to_watts(mw) for node, mw in sorted(generation.items())},
+        flow_mw={name: to_watts(mw) for name, mw in flow.items()},
+        losses_mw=to_watts(variable + fixed.sum()),
     )
-
-
-def _to_watts(mw: float) -> float:
-    return round(float(mw), 6) + 0.0  # Adding zero clears a negative zero.

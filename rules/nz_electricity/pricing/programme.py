@@ -6,18 +6,19 @@ from decimal import Decimal
 
 import numpy as np
 
-from rules.nz_electricity.pricing import generation, groups, reserves
-from rules.nz_electricity.pricing.contract import Penalties
-from rules.nz_electricity.pricing.corridors import Corridors
-from rules.nz_electricity.pricing.linear import (
+from rules.grid.linear import (
     NEGLIGIBLE_MW,
     Bounds,
     Flags,
     Floats,
+    Terms,
     add,
     sums,
     total,
 )
+from rules.nz_electricity.pricing import generation, groups, reserves
+from rules.nz_electricity.pricing.contract import Penalties
+from rules.nz_electricity.pricing.corridors import Corridors
 from rules.nz_electricity.pricing.network import Limit, Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 from rules.nz_electricity.pricing.spurs import IdleSpurs, SpurFinder
@@ -69,7 +70,7 @@ class Programme:
         self._parts = np.array(network.forest.root)
 
     def _add_balances(self, penalty: float) -> int:
-        balances = [dict(inflow) for inflow in self.network.inflow]
+        balances: list[Terms] = [{} for _ in self.network.buses]
         feeds = []
         for unit in self.units.values():
             for bus, factor in self.network.nodes[unit.row["node"]].items():
@@ -85,6 +86,7 @@ class Programme:
             imbalances.append((deficit, surplus))
             rows.append(self.draft.row({**balances[bus], deficit: 1.0, surplus: -1.0}, 0.0, 0.0))
         self._deficits, self._surpluses = np.array(imbalances).T.copy()
+        self.network.flows.add_to_balances(self.draft, rows[0])
         return rows[0]
 
     def _with_tranche(self, is_marked: Flags) -> Flags:

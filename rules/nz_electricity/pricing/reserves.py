@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from rules.grid.linear import Draft, Terms, add, total
 from rules.nz_electricity.case.tables import Row
 from rules.nz_electricity.pricing.contract import Penalties
 from rules.nz_electricity.pricing.generation import ReserveTranche, Unit
-from rules.nz_electricity.pricing.linear import Draft, Terms, add, total
 from rules.nz_electricity.pricing.network import Network
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 
@@ -80,10 +80,10 @@ def _exposures(risk: Row, network: Network, local: list[Unit]) -> Iterator[tuple
 def _net_hvdc_receipt(network: Network, island: str) -> Terms:
     """What arrives after losses, less what is sent."""
     receipt: Terms = {}
-    for link in network.branches:
-        if link.is_ac or network.islands[link.ends[0]] == network.islands[link.ends[1]]:
+    for number, link in enumerate(network.lines):
+        if link.is_ac or network.islands[link.start] == network.islands[link.end]:
             continue
-        for bus in link.ends:
+        for bus in (link.start, link.end):
             if network.islands[bus] == island:
-                add(receipt, {column: network.inflow[bus][column] for column in link.flow})
+                add(receipt, network.flows.inflow(number, bus))
     return receipt

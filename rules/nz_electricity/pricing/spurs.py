@@ -5,8 +5,8 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
+from rules.grid.linear import NEGLIGIBLE_PRICE, Flags, Floats, Ints
 from rules.nz_electricity.pricing.generation import Tranches
-from rules.nz_electricity.pricing.linear import NEGLIGIBLE_PRICE, Flags, Floats, Ints
 from rules.nz_electricity.pricing.network import Network
 
 
@@ -63,10 +63,10 @@ class SpurFinder:
 
     def _pruned(self, idle: set[int], sets_price: Flags) -> dict[int, int]:
         """The bus that each spur bus hangs from, tips first."""
-        branches, neighbours = self._network.branches, self._network.forest.neighbours
+        lines, neighbours = self._network.lines, self._network.forest.neighbours
         hangs_from: dict[int, int] = {}
         # Buses without offers go first, so that of two ends the one that can set a price is left.
-        ends = {bus for branch in idle for bus in branches[branch].ends}
+        ends = {bus for line in idle for bus in (lines[line].start, lines[line].end)}
         waiting = [(self._has_offer[bus], bus) for bus in ends]
         heapify(waiting)
         while waiting:
@@ -76,7 +76,7 @@ class SpurFinder:
             if not is_tip or bus in hangs_from or sets_price[bus]:
                 continue
             # An offer with no way out has nothing to do with the price beyond it.
-            if has_offer and not any(branches[n].is_ac and branches[n].capacity_mw for n in links):
+            if has_offer and not any(lines[n].is_ac and lines[n].forward_mw for n in links):
                 continue
             hangs_from[bus] = parent = next(iter(links.values()))
             heappush(waiting, (self._has_offer[parent], parent))

@@ -10,11 +10,11 @@ from functools import cached_property
 
 from highspy import HighsBasisStatus
 
+from rules.grid.solver import LEAN, Basis, NotSolved, Solver
 from rules.nz_electricity.case.demand import demand_by_period
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.pricing.period import PeriodInput, solve_period
 from rules.nz_electricity.pricing.programme import Programme
-from rules.nz_electricity.pricing.solver import LEAN, Basis, NotSolved, Solver
 
 # Midday, whose demand lies between the night's and the peak's.
 REFERENCE_PERIOD = 24

@@ -7,7 +7,7 @@ from functools import cached_property
 import highspy
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import Block, Bounds, Floats, Indices, Matrix
+from rules.grid.linear import Block, Bounds, Floats, Indices, Matrix
 
 Basis = highspy.HighsBasis
 Options = Mapping[str, bool | int | float | str]

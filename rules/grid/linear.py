@@ -1,10 +1,14 @@
 """A linear programme, written a row at a time and then held as arrays."""
 
+from array import array
+from bisect import bisect
 from collections.abc import Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from math import inf
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,9 +40,22 @@ def sums(groups: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 
 
+def runs(firsts: Ints, counts: Ints) -> Ints:
+    """Runs of consecutive numbers, joined end to end.
+
+    >>> runs(np.array([7, 2]), np.array([2, 3])).tolist()
+    [7, 8, 2, 3, 4]
+    """
+    return np.arange(counts.sum()) + (firsts - (counts.cumsum() - counts)).repeat(counts)
+
+
+def to_watts(mw: float) -> float:
+    return round(float(mw), 6) + 0.0  # Adding zero clears a negative zero.
+
+
 @dataclass(frozen=True)
 class Bounds:
-    """Of every variable: the columns, then the rows."""
+    """The bounds of every variable: the columns, then the rows."""
 
     lower: Floats
     upper: Floats
@@ -89,22 +106,25 @@ class Matrix:
         return self.cost - sums(self.columns, worth, len(self.cost))
 
 
+Topic = tuple[str, ...]
+"""What some columns and rows are for, such as ("branch", "BEN_HAY1.1")."""
+
+
 class Draft:
-    """A programme being written."""
+    """A programme being written, a column or row at a time or in blocks."""
 
     def __init__(self) -> None:
-        self.cost: list[float] = []
+        self.cost = array("d")
         self.violations: dict[int, str] = {}
         """What each penalty column means, in words."""
-        self._topics: list[tuple[tuple[str, ...], int, int]] = []
+        self._topics: list[tuple[Topic, int, int]] = []
         self._integers: list[int] = []
-        self._lower: list[float] = []
-        self._upper: list[float] = []
-        self._row_lower: list[float] = []
-        self._row_upper: list[float] = []
+        self._lower, self._upper = array("d"), array("d")
+        self._row_lower, self._row_upper = array("d"), array("d")
         self._lengths: list[int] = []
         self._columns: list[int] = []
         self._coefficients: list[float] = []
+        self._blocks: list[tuple[Ints, Ints, Floats]] = []
 
     def copy(self) -> "Draft":
         twin = Draft()
@@ -112,8 +132,29 @@ class Draft:
         return twin
 
     def about(self, *topic: str) -> None:
-        """Name what the next columns and rows are for, to match them in another programme."""
+        """Name what the next columns and rows are for."""
         self._topics.append((topic, len(self.cost), len(self._lengths)))
+
+    def about_each(
+        self,
+        kind: str,
+        names: Iterable[str],
+        columns: Iterable[int] = repeat(0),
+        rows: Iterable[int] = repeat(0),
+    ) -> None:
+        """Name the parts of the next block, each by how far into it its columns and rows begin."""
+        first_column, first_row = len(self.cost), len(self._lengths)
+        self._topics += [
+            ((kind, name), first_column + column, first_row + row)
+            for name, column, row in zip(names, columns, rows, strict=False)
+        ]
+
+    def topic(self, variable: int) -> Topic:
+        """What a variable is for. The columns are numbered first, and then the rows."""
+        place, number = (
+            (1, variable) if variable < len(self.cost) else (2, variable - len(self.cost))
+        )
+        return self._topics[bisect(self._topics, number, key=itemgetter(place)) - 1][0]
 
     def labels(self) -> tuple[list[Hashable], list[Hashable]]:
         """The topic and place within it of each column that is no penalty, and of each row."""
@@ -151,27 +192,62 @@ class Draft:
         self._row_upper.append(upper)
         return len(self._row_lower) - 1
 
+    def columns(self, cost: Floats, lower: Floats, upper: Floats) -> int:
+        """Add a block of columns, and give the number of the first."""
+        first = len(self.cost)
+        for held, more in ((self.cost, cost), (self._lower, lower), (self._upper, upper)):
+            held.frombytes(more.tobytes())
+        return first
+
+    def rows(self, lower: Floats, upper: Floats) -> int:
+        """Add a block of empty rows for `entries` to fill, and give the number of the first."""
+        first = len(self._lengths)
+        self._lengths += [0] * len(lower)
+        self._row_lower.frombytes(lower.tobytes())
+        self._row_upper.frombytes(upper.tobytes())
+        return first
+
+    def entries(self, rows: Ints, columns: Ints, coefficients: Floats) -> None:
+        """Add coefficients to the matrix, in places that have none yet."""
+        self._blocks.append((rows, columns, coefficients))
+
     def bounds(self) -> Bounds:
         return Bounds(
             np.array(self._lower + self._row_lower), np.array(self._upper + self._row_upper)
         )
 
     def set_bounds(self, bounds: Bounds) -> None:
-        count, lower, upper = len(self.cost), bounds.lower.tolist(), bounds.upper.tolist()
+        count = len(self.cost)
+        lower, upper = array("d", bounds.lower.tobytes()), array("d", bounds.upper.tobytes())
         self._lower, self._row_lower = lower[:count], lower[count:]
         self._upper, self._row_upper = upper[:count], upper[count:]
 
     def matrix(self) -> Matrix:
         is_integer = np.zeros(len(self.cost), np.int32)
         is_integer[self._integers] = 1
-        columns = np.array(self._columns, np.intp)
-        order = columns.argsort(kind="stable")
+        row_count = len(self._lengths)
+        singly = (
+            np.arange(row_count).repeat(self._lengths),
+            np.array(self._columns, np.intp),
+            np.array(self._coefficients),
+        )
+        rows, columns, coefficients = map(np.concatenate, zip(singly, *self._blocks, strict=True))
+        order = (columns * row_count + rows).argsort(kind="stable")
         return Matrix(
             cost=np.array(self.cost),
             is_integer=is_integer,
             penalties=np.array(list(self.violations), np.intp),
-            row_count=len(self._lengths),
-            rows=np.arange(len(self._lengths)).repeat(self._lengths)[order],
+            row_count=row_count,
+            rows=rows[order],
             columns=columns[order],
-            coefficients=np.array(self._coefficients)[order],
+            coefficients=coefficients[order],
         )
+
+    def broken(self, values: Floats) -> list[str]:
+        """Each penalty that is in use, in words."""
+        columns = np.array(list(self.violations), np.intp)
+        broken = []
+        for column in columns[values[columns] > NEGLIGIBLE_MW].tolist():
+            mw = f"{values[column]:.6f}".rstrip("0").rstrip(".")
+            broken.append(f"{self.violations[column]} ({mw} MW)")
+        return sorted(broken)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rules.nz_electricity.pricing.linear import Floats
+from rules.grid.linear import Floats
 
 # Half a cent, and enough over that the solver's noise cannot turn an exact half down.
 _HALF = 0.500005

@@ -1,0 +1,1 @@
+"""What both nodal pricing models are built from: the network, its losses and the solver."""
