@@ -47,6 +47,11 @@ class InputCell(NamedTuple):
 class StoredInputs:
     """A rulebook's `inputs`. These defaults suit one that reads no files and takes no revisions."""
 
+    revising: Sequence[str] = ("revised_data",)
+    """The events that revise earlier inputs."""
+    replacing: Sequence[str] = ()
+    """The events that are revisions only when they follow another of the same name."""
+
     def as_written(self, event: Event, subject: str, read: Callable[[str], Any]) -> dict[str, Any]:
         """The reverse of `Event.prepare`: the fields that would give this event again.
 

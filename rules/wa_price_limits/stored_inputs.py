@@ -1,0 +1,16 @@
+"""A review's stored inputs, as values that a revision can change."""
+
+from rules.wa_price_limits.timeline.state import ReviewState
+from workflow.rulebook import InputCell, Step, StoredInputs
+
+
+class ReviewInputs(StoredInputs):
+    """No event of a review has a file, so each is written out as it is stored."""
+
+    replacing = ("final_report",)
+
+    def values(self, state: ReviewState, step: Step) -> dict[InputCell, str]:
+        report = state.report.model_dump(mode="json") if state.report else {}
+        for fuel in report.keys() & {"gas", "distillate"}:
+            report[fuel] = {each["unit"] or "unit": {**each, "unit": None} for each in report[fuel]}
+        return self.cells("report", report)
