@@ -10,7 +10,7 @@ from rules.nz_gas.market import EXPERT, INDUSTRY_BODY, PIPELINE_OWNER
 from rules.nz_gas.notices import INDUSTRY
 from rules.nz_gas.pricing.floor import Floor
 from rules.nz_gas.pricing.lost_supply import Estimate
-from rules.nz_gas.pricing.settlement import Bill, Settlement, Side, Totals
+from rules.nz_gas.pricing.settlement import Bill, Settlement, Totals
 from rules.nz_gas.quantities import Model
 from rules.nz_gas.timeline.subject import GasMove
 from rules.nz_gas.workings.floor import FloorWorking
@@ -234,29 +234,25 @@ def settlement(move: GasMove) -> Notice:
     )
 
 
-def bills(side: Side, move: GasMove) -> list[Notice]:
+def bill(move: GasMove) -> Notice:
     """Each bill has a notice of its own, so that it can be delivered to its party alone."""
     settled = _settled(move)
-    price = settled.totals.price
-    owes, sign = ("owes", "negative") if side == "invoice" else ("is owed", "positive")
-    return [
-        BillNotice(
-            kind=side,
-            rule=move.rule,
-            title=f"{words(side).capitalize()} for {bill.party}",
-            text=(
-                f"{bill.party} {owes} ${bill.amount:,} for a {sign} contingency imbalance of "
-                f"{abs(bill.gj):,f} GJ, at ${price} a GJ."
-            ),
-            to=(bill.party,),
-            day=local_day(move.timeline.state.start),
-            party=bill.party,
-            figures=BillFigures(price=price, gj=bill.gj, amount=bill.amount),
-            bill=bill,
-        )
-        for bill in settled.bills
-        if bill.side == side
-    ]
+    own, price = settled.bills[int(move.about)], settled.totals.price
+    owes, sign = ("owes", "negative") if own.side == "invoice" else ("is owed", "positive")
+    return BillNotice(
+        kind=own.side,
+        rule=move.rule,
+        title=f"{words(own.side).capitalize()} for {own.party}",
+        text=(
+            f"{own.party} {owes} ${own.amount:,} for a {sign} contingency imbalance of "
+            f"{abs(own.gj):,f} GJ, at ${price} a GJ."
+        ),
+        to=(own.party,),
+        day=local_day(move.timeline.state.start),
+        party=own.party,
+        figures=BillFigures(price=price, gj=own.gj, amount=own.amount),
+        bill=own,
+    )
 
 
 def reversal(original: PublishedNotice) -> Notice:

@@ -17,8 +17,7 @@ def present(figures: object, working: object, blocks: Iterable[Block], as_json: 
             say(block.text, "bold")
         elif isinstance(block, Table):
             pairs = zip(block.headers, block.numeric(), strict=True)
-            print_table(
-                block.headers, block.cells(), right=[name for name, right in pairs if right]
-            )
+            right = [name for name, is_number in pairs if is_number]
+            print_table(block.headers, block.cells(), right=right, unbroken=["Starting"])
         elif isinstance(block, str):
             say(f"{block}\n")

@@ -63,9 +63,10 @@ def netback_working(working: NetbackWorking) -> Iterator[Block]:
     yield Heading("Netbacks by period")
     yield f"{NETBACK_FORMULA}. Prices at nodes are in $/MWh, and plants' netbacks in $/GJ."
     nodes = list(rows[0].prices)
+    written_as = "%H:%M" if rows[0].day == rows[-1].day else "%Y-%m-%d %H:%M"
     by_period = [
         [
-            f"{Period(row.day, row.period).start:%Y-%m-%d %H:%M}",
+            Period(row.day, row.period).start.strftime(written_as),
             row.period,
             *(row.prices[node] for node in nodes),
             *(row.netbacks[plant] for plant in means),

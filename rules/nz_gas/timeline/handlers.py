@@ -7,7 +7,7 @@ from rules.nz_gas import checks, events, evidence
 from rules.nz_gas.inputs import FloorInputs, MarketSoFar
 from rules.nz_gas.parameters import FLOOR_PRICE, SETTLEMENT_PLUGIN
 from rules.nz_gas.pricing.netback import Prices
-from rules.nz_gas.pricing.settlement import Imbalance, SettlementRequest
+from rules.nz_gas.pricing.settlement import Imbalance, Settlement, SettlementRequest
 from rules.nz_gas.quantities import distinct_bands
 from rules.nz_gas.timeline.state import ExpertPrice, Submitted
 from rules.nz_gas.timeline.subject import GasTimeline
@@ -218,6 +218,8 @@ def imbalances(timeline: GasTimeline, event: events.Imbalances) -> None:
     lines = desk.read(event.file, list[Imbalance])
     checks.imbalances(state, event.file, lines, step)
     request = SettlementRequest(price=state.determination.price, imbalances=lines)
-    state.settlement = step.keep(desk.call(SETTLEMENT_PLUGIN, local_day(state.start), request))
-    state.imbalances, state.settled_at = event.file, step.at
+    settled: Settlement = desk.call(SETTLEMENT_PLUGIN, local_day(state.start), request)
+    state.imbalances, state.settlement, state.settled_at = event.file, step.keep(settled), step.at
     timeline.move(event.name)
+    for place, bill in enumerate(settled.bills):
+        timeline.move("bill", bill, about=str(place))

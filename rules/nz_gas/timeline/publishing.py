@@ -1,7 +1,6 @@
 """The notices that rows publish, and the conditions on which some of them go out."""
 
 from dataclasses import replace
-from functools import partial
 
 from rules.new_zealand import local_day
 from rules.nz_gas import evidence, notices, parameters, price_notices
@@ -29,16 +28,6 @@ def limb_b_applies(move: GasMove) -> bool:
     return not limb_a_applies(move)
 
 
-def a_party_owes(move: GasMove) -> bool:
-    """An imbalance is negative."""
-    return bool(price_notices.bills("invoice", move))
-
-
-def a_party_is_owed(move: GasMove) -> bool:
-    """An imbalance is positive."""
-    return bool(price_notices.bills("credit_note", move))
-
-
 DECLARATION = Publishes("declaration", notices.declaration)
 REGIONAL_STATUS = Publishes("regional_status", notices.regional_status)
 CURTAILMENT = Publishes("curtailment", notices.curtailment)
@@ -49,11 +38,9 @@ RECOMMENDATION = [
     replace(_RECOMMENDED, rule="71(3)(a)", when=limb_a_applies),
     replace(_RECOMMENDED, rule="71(3)(b)", when=limb_b_applies),
 ]
-SETTLEMENT = [
-    Publishes("settlement", price_notices.settlement),
-    Publishes("invoice", partial(price_notices.bills, "invoice"), when=a_party_owes),
-    Publishes("credit_note", partial(price_notices.bills, "credit_note"), when=a_party_is_owed),
-]
+SETTLEMENT = Publishes("settlement", price_notices.settlement)
+INVOICE = Publishes("invoice", price_notices.bill)
+CREDIT_NOTE = Publishes("credit_note", price_notices.bill)
 REPORT_RECEIVED = Publishes("report_received", notices.report_received)
 REPORT_OVERDUE = Publishes("report_overdue", notices.report_overdue)
 APPOINTMENT = Publishes("appointment", notices.appointment)

@@ -1,14 +1,17 @@
 """A contingency's states, and for every move its regulation, its notices and its duties."""
 
+from rules.nz_gas.pricing.settlement import Bill
 from rules.nz_gas.timeline import duties
 from rules.nz_gas.timeline.deadlines import DEADLINES
 from rules.nz_gas.timeline.publishing import (
     APPOINTMENT,
+    CREDIT_NOTE,
     CURTAILMENT,
     DECLARATION,
     FINAL_PRICE,
     FLOOR,
     FLOOR_RULE,
+    INVOICE,
     PROPOSED_PRICE,
     RECOMMENDATION,
     REGIONAL_STATUS,
@@ -44,6 +47,11 @@ def awaits_incident_report(state: Contingency) -> bool:
 def awaits_performance_report(state: Contingency) -> bool:
     """The performance report is still awaited."""
     return state.awaits("performance_report")
+
+
+def is_negative(bill: Bill) -> bool:
+    """The imbalance is negative."""
+    return bill.side == "invoice"
 
 
 _UNDER_WAY = ("declared", "curtailing")
@@ -90,7 +98,9 @@ TABLE = [
                meets=[duties.FINAL_PRICE], opens=[duties.IMBALANCES],
                publishes=[FINAL_PRICE]),
     Transition("determined", "imbalances", "settled", "67",
-               meets=[duties.IMBALANCES], publishes=SETTLEMENT),
+               meets=[duties.IMBALANCES], publishes=[SETTLEMENT]),
+    Transition("settled", "bill", None, "67", is_negative, publishes=[INVOICE]),
+    Transition("settled", "bill", None, "67", publishes=[CREDIT_NOTE]),
 
     # The operator's reports run beside the price.
     Transition(_OVER, "incident_report", None, "64",
@@ -106,4 +116,10 @@ TABLE = [
 ]
 # fmt: on
 
-MACHINE = Machine(STATES, TABLE, deadlines=DEADLINES, final=_FINAL)
+MACHINE = Machine(
+    STATES,
+    TABLE,
+    deadlines=DEADLINES,
+    final=_FINAL,
+    follow_ups={"bill": "for each party's imbalance"},
+)
