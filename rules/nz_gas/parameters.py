@@ -166,49 +166,49 @@ def _threshold(name: str, when: str, annotation: Any, value: T, why: str) -> Par
 
 
 PROPOSAL_RATIO = _threshold(
-    "warn_proposal_ratio",
+    "usual_proposal_factor",
     "a price is more than this factor above or below the last proposal",
     _Ratio,
     Decimal("1.5"),
     "Leaves room for submissions to move a price",
 )
 FIGURE_RATIO = _threshold(
-    "warn_figure_ratio",
+    "usual_figure_factor",
     "any other price is more than this factor above or below the last of its kind",
     _Ratio,
     Decimal(3),
     "The prices of 2010 to 2017 are within a factor of 2.3",
 )
 DATE_DAYS = _threshold(
-    "warn_date_days",
+    "usual_declaration_days",
     "a declaration is more than this many days from its subject's date, or else its receipt",
     _Days,
     1,
     "A contingency may be named for the evening before",
 )
 DURATION_DAYS = _threshold(
-    "warn_duration_days",
+    "usual_duration_days",
     "a contingency lasts more than this many days",
     _Days,
     7,
     "Those of 2010 to 2017 lasted under 12 hours",
 )
 TRADE_DAYS = _threshold(
-    "warn_trade_days",
+    "usual_trade_days",
     "a file of trades has none in this many days up to the declaration",
     _Days,
     45,
     "The floor looks back a month and a week at most",
 )
 EXTENSION_DAYS = _threshold(
-    "warn_extension_days",
+    "usual_extension_days",
     "the performance report is put off by more than this many days",
     _Days,
     180,
     "Catches a mistyped year",
 )
 IMBALANCE_GJ = _threshold(
-    "warn_imbalance_gj",
+    "usual_imbalance_gj",
     "one imbalance is more than this many GJ",
     Annotated[int, Field(ge=1)],
     100_000,

@@ -73,28 +73,28 @@ def _threshold(name: str, when: str, annotation: Any, value: T, why: str) -> Par
 
 
 FIGURE_RATIO = _threshold(
-    "warn_figure_ratio",
+    "usual_figure_factor",
     "a limit, a coefficient or a distillate price is more than this factor from the last",
     _Ratio,
     Decimal("1.5"),
     "Distillate fell by a factor of 1.34 from 2015 to 2016",
 )
 LOSS_FACTOR_RATIO = _threshold(
-    "warn_loss_factor_ratio",
+    "usual_losses_factor",
     "the report's loss factor is more than this factor from the last",
     _Ratio,
     Decimal("1.1"),
     "Pinjar's moved by 0.2% from 2015 to 2016",
 )
 YEAR_DAYS = _threshold(
-    "warn_year_days",
+    "usual_year_days",
     "a report or an effective time is more than this many days from the start of its year",
     _Days,
     183,
     "Beyond half a year, another year's start is nearer",
 )
 AHEAD_DAYS = _threshold(
-    "warn_ahead_days",
+    "usual_lead_days",
     "a distillate price's month, or the close of submissions, is more than this many days away",
     _Days,
     62,

@@ -50,7 +50,7 @@ def awaits_performance_report(state: Contingency) -> bool:
 
 
 def is_negative(bill: Bill) -> bool:
-    """The imbalance is negative."""
+    """Its imbalance is negative."""
     return bill.side == "invoice"
 
 
@@ -121,5 +121,5 @@ MACHINE = Machine(
     TABLE,
     deadlines=DEADLINES,
     final=_FINAL,
-    follow_ups={"bill": "for each party's imbalance"},
+    follow_ups={"bill": "a party is billed"},
 )
