@@ -101,13 +101,11 @@ def test_dates_disclose_the_subjects_then_in_hand_up_to_the_last_date(audit):
 
 
 def test_a_partys_bundle_holds_its_own_invoice_and_nobody_elses(audit, released_db):
-    notices = audit("list", "--kind", "invoice", "--db", released_db, "--json").json["notices"]
-    (party,), (rival,) = notices[0]["to"], notices[-1]["to"]
-    audit("export", "party.zip", "--party", party, "--db", released_db)
+    audit("export", "party.zip", "--party", "methanex nz", "--db", released_db)
     audit("verify", "party.zip", *KEY)
-    theirs = [each["id"] for each in notices if each["to"] == [party]]
-    assert [each["id"] for each in records_in("party.zip")] == theirs
-    assert rival.encode() not in b"".join(files_of("party.zip").values())
+    disclosed = [(each["id"], each["kind"]) for each in records_in("party.zip")]
+    assert disclosed == [(48, "invoice"), (49, "credit_note")]
+    assert b"Wanganui Gas" not in b"".join(files_of("party.zip").values())
 
 
 def test_nothing_can_be_changed_in_a_part_or_withheld_from_it_later(audit):

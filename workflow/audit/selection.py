@@ -163,7 +163,9 @@ def _read_elsewhere(snapshot: Snapshot, ids: set[int]) -> tuple[set[str], set[Su
                 notices.update(body["basis"]["notices"])
                 named = named.difference(body["basis"]["inputs"]) | {body["state"]}
             own |= named
-    foreign, withheld, sources = read - own, set(), set()
+    foreign = read - own
+    withheld: set[str] = set()
+    sources = set()
     for record in _outlines(snapshot):
         if record.id not in ids:
             # The first record to name a content is the one that brought it.
