@@ -7,6 +7,7 @@ from rules.nz_gas.events import EVENTS
 from rules.nz_gas.market import INDUSTRY_BODY, RULEBOOK_NAME
 from rules.nz_gas.parameters import PARAMETERS
 from rules.nz_gas.price_notices import reversal
+from rules.nz_gas.stored_inputs import ContingencyInputs
 from rules.nz_gas.timeline.handlers import HANDLERS
 from rules.nz_gas.timeline.state import Contingency
 from rules.nz_gas.timeline.table import MACHINE
@@ -24,10 +25,12 @@ class CriticalContingency(TableRulebook[Contingency]):
     state_type = Contingency
     events = EVENTS
     parameters = PARAMETERS
+    inputs = ContingencyInputs()
+    public_audience = ("interconnected_party", "shipper")
 
     def on_correction(self, superseded: Sequence[PublishedNotice], step: Step) -> None:
         for notice in superseded:
-            if notice.kind in ("invoice", "credit_note") and "reverses" not in notice.details:
+            if notice.kind in ("invoice", "credit_note"):
                 step.publish(reversal(notice))
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:

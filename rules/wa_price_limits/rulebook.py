@@ -4,6 +4,7 @@ from rules.wa_price_limits.documents import files_of
 from rules.wa_price_limits.events import EVENTS
 from rules.wa_price_limits.market import OPERATOR, RULEBOOK_NAME, ZONE, year_name, year_start
 from rules.wa_price_limits.parameters import PARAMETERS
+from rules.wa_price_limits.stored_inputs import ReviewInputs
 from rules.wa_price_limits.timeline.handlers import HANDLERS
 from rules.wa_price_limits.timeline.state import ReviewState
 from rules.wa_price_limits.timeline.subject import Review
@@ -23,6 +24,8 @@ class PriceLimits(TableRulebook[ReviewState]):
     state_type = ReviewState
     events = EVENTS
     parameters = PARAMETERS
+    inputs = ReviewInputs()
+    public_audience = ("market_participant",)
 
     def canonical_subject(self, text: str) -> str:
         return year_name(year_start(text))

@@ -1,3 +1,4 @@
+import shutil
 from datetime import datetime
 from decimal import Decimal
 
@@ -5,9 +6,12 @@ import pytest
 
 from rules.new_zealand import ZONE
 from rules.nz_gas.pricing.floor import Floor
+from workflow.clock import SystemClock
+from workflow.engine import Engine, take_in
 from workflow.errors import BadInput
 from workflow.plugins import PLUGINS, Plugin
 from workflow.replay import replay
+from workflow.store import Store
 from workflow.views import subject_status
 
 PRICES = "TradingDate,TradingPeriod,PointOfConnection,DollarsPerMegawattHour"
@@ -238,4 +242,14 @@ def test_plants_may_be_revised_away_from_the_node_of_an_earlier_revised_price(pl
         "11.50",
         "12.50",
         "11.50",
+    ]
+
+
+def test_a_contingency_of_the_first_release_carries_on_with_its_duties(fixtures, tmp_path):
+    with Store(shutil.copy(fixtures / "stores" / "0.1.0.db", tmp_path)) as old:
+        Engine(old, SystemClock()).submit([take_in("nz-gas", "2017-05-23", "incident_report")])
+        standing = subject_status(old, "nz-gas", "2017-05-23").standing
+    assert [(duty.rule, duty.status()) for duty in standing.duties] == [
+        *[("64", "late"), ("65", "open")],
+        *[("68-70", "met"), ("71", "met"), ("71", "met"), ("67", "met")],
     ]

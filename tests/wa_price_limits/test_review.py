@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 from datetime import date
 from decimal import Decimal
 
@@ -9,7 +10,7 @@ from rules.wa_price_limits.market import ZONE
 from rules.wa_price_limits.pricing.limits import Limit
 from rules.wa_price_limits.rulebook import RULEBOOK
 from workflow.calendars import parse_instant
-from workflow.clock import FrozenClock
+from workflow.clock import FrozenClock, SystemClock
 from workflow.engine import Engine, take_in
 from workflow.errors import BadInput
 from workflow.plugins import PLUGINS, Plugin
@@ -270,3 +271,15 @@ def test_every_event_has_a_command(priceclock, fixtures):
     assert approved["figures"]["fuel_coefficient"] == "19.311"
     assert give("06-22", "effective", "2016-07-01 08:00")["kind"] == "effective_time"
     assert give("06-27", "reset", "2016-07", "13.56")["figures"]["price"] == "346"
+
+
+def test_a_review_of_the_first_release_carries_on(fixtures, tmp_path, freezable, freezer):
+    freezer.move_to("2025-06-15")
+    july = take_in(
+        "wa-price-limits", "2016/17", "distillate_price", {"month": "2025-07", "price": 12}
+    )
+    with Store(shutil.copy(fixtures / "stores" / "0.1.0.db", tmp_path)) as old:
+        notices = Engine(old, SystemClock()).submit([july]).notices(old)
+        duties = subject_status(old, "wa-price-limits", "2016/17").standing.duties
+    assert notices[-1].details["figures"]["price"] == "316"  # 84.07 + 19.311 × 12
+    assert [duty.status() for duty in duties] == ["met"] * 4 + ["unrecorded"] * 11
