@@ -1,6 +1,7 @@
 """Opening the store for a command that only reads, and finding a subject in it."""
 
 from contextlib import suppress
+from pathlib import Path
 
 from workflow.console.output import warn
 from workflow.errors import BadInput
@@ -12,6 +13,10 @@ from workflow.wording import listed
 
 def open_to_read(db: str, *, must_exist: bool = False) -> Store:
     """A mistyped path must not leave a new file behind, so a missing store reads as empty."""
+    from workflow.audit.bundle_store import is_bundle, open_bundle
+
+    if is_bundle(db):
+        return open_bundle(Path(db))
     path = Database(db).path
     if path is None or path.exists():
         return Store(db)

@@ -1,5 +1,6 @@
 """`priceclock audit recompute`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -35,6 +36,7 @@ def recompute(
     Exits 1 if anything differs, or if a plug-in's version has changed. A subject with a decision
     in the time range is recomputed whole.
     """
+    from workflow.audit.bundle_store import is_bundle, open_bundle
     from workflow.audit.dossier import notice_record
     from workflow.audit.recomputing import Recomputation, recompute_subject
     from workflow.audit.recomputing_many import decided_subjects, recompute_subjects
@@ -45,7 +47,7 @@ def recompute(
     is_narrowed = wanted != NoticeFilter()
     if notice_id is not None and is_narrowed:
         raise BadInput("give a notice's id or filters, not both")
-    with Store(db, read_only=True) as store:
+    with open_bundle(Path(db)) if is_bundle(db) else Store(db, read_only=True) as store:
         if notice_id is not None:
             record = notice_record(store, notice_id)
             with progress("Recomputing"):
@@ -58,6 +60,8 @@ def recompute(
                 for each in recompute_subjects(store, subjects, jobs):
                     found.add(each)
                     advance()
+    if is_bundle(db) and not found.decisions:
+        raise BadInput("the bundle holds no decision, so nothing was recomputed")
     if as_json:
         print_json(found.to_json())
     else:
