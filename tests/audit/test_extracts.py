@@ -188,6 +188,27 @@ def test_a_bundle_opens_as_a_store_that_leaves_no_file(fixtures):
     assert not store.database.path.parent.exists()
 
 
+def test_a_days_bundle_is_listed_shown_and_recomputed_as_the_store_is(audit):
+    audit("export", "day.zip", *DAY)
+    bundle = ("--db", "day.zip", "--json")
+    listed = audit("list", *bundle)
+    assert listed.json["notices"] == audit("list", *DAY, "--json").json["notices"]
+    assert "holds only part of the trail: subject 2006-07-11" in listed.err + listed.out
+    last = listed.json["notices"][-1]["id"]
+    shown, stored = audit("show", last, *bundle).json, audit("show", last, "--json").json
+    assert {**shown, "warnings": []} == {**stored, "warnings": []}
+    recomputed = audit("recompute", *bundle).json
+    assert (recomputed["subjects"], recomputed["notices"]) == (1, len(listed.json["notices"]))
+
+
+def test_an_altered_bundle_is_not_read(audit):
+    audit("export", "day.zip", *DAY)
+    files = files_of("day.zip")
+    assert fault_in({**files, "records.jsonl": files["records.jsonl"].replace(b"Notice", b"Other")})
+    assert "not a sound evidence bundle" in audit("list", "--db", "forged.zip", status=2).err
+    assert "day.zip is a bundle" in audit("verify", "--db", "day.zip", status=2).err
+
+
 def test_a_deleted_last_notice_of_a_released_store_is_found(audit, released_db):
     with closing(Administrator(released_db)) as admin:
         admin.change("DELETE FROM records WHERE id = 96")

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, exists, select
 
 from workflow.audit.bundle import Bundle, opened
 from workflow.audit.chain import ChainWalk
@@ -58,6 +58,14 @@ def open_bundle(path: Path) -> Store:
             text += f" Its decisions also read {listed(extract.sources)}, which it withholds."
         warn("partial_bundle", text)
     return _BundleStore(path, copy, folder, extract.withheld_contents if extract else [])
+
+
+def withholds_decisions(store: Store) -> bool:
+    """Whether the store is a party's bundle, which holds notices without what lies behind them."""
+    if not isinstance(store, _BundleStore):
+        return False
+    with store.database.reading() as connection:
+        return not connection.scalar(select(exists().where(RECORDS.c.type == "decision")))
 
 
 class _BundleStore(Store):
