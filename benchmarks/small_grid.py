@@ -6,7 +6,7 @@ import shutil
 from datetime import date, timedelta
 from pathlib import Path
 
-from rules.nz_electricity.market import trading_day
+from rules.new_zealand import trading_day
 
 RING = Path(__file__).parent.parent / "fixtures" / "nz-electricity" / "ring"
 _FIRST_DAY = date(2012, 1, 1)

@@ -9,17 +9,16 @@ COMMANDS = {
     "check": Command(f"{_IN}.cases:check", "List every problem in a case."),
     "init": Command(f"{_IN}.cases:init", "Write a case to start from."),
     "import": Command(f"{_IN}.cases:import_gdx", "Make a case folder from a vSPD GDX file."),
-    "revise": Command(f"{_IN}.days_work:revise", "Give revised data for a trading day."),
+    "revise": Command(f"{_IN}.events:revise", "Give revised data for a trading day."),
     "revision-notice": Command(
-        f"{_IN}.days_work:revision_notice", "Give the notice for revised data already given."
+        f"{_IN}.events:revision_notice", "Give the notice for revised data already given."
     ),
-    "scada": Command(f"{_IN}.days_work:scada", "Give notice of a SCADA situation."),
-    "metering": Command(f"{_IN}.days_work:metering", "Record generators' metering as given."),
-    "endeavours": Command(
-        f"{_IN}.days_work:endeavours", "Record a party's statement against a duty."
-    ),
+    "scada": Command(f"{_IN}.events:scada", "Give notice of a SCADA situation."),
+    "metering": Command(f"{_IN}.events:metering", "Record generators' metering as given."),
+    "endeavours": Command(f"{_IN}.events:endeavours", "Record a party's statement against a duty."),
+    "direction": Command(f"{_IN}.events:direction", "Record the regulator's direction on prices."),
     "reserve-history": Command(
-        f"{_IN}.days_work:reserve_history", "Import earlier final reserve prices."
+        f"{_IN}.events:reserve_history", "Import earlier final reserve prices."
     ),
     "relax": Command(f"{_IN}.spring_washers:relax", "See binding constraints, and relax them."),
     "what-if": Command(

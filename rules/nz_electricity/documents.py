@@ -3,7 +3,7 @@
 from datetime import date
 
 from rules.market_files import final_prices_csv, reserve_prices_csv
-from rules.nz_electricity.market import ZONE
+from rules.new_zealand import ZONE
 from rules.nz_electricity.notices import situations_phrase
 from workflow.rulebook import PublishedNotice
 from workflow.wording import local_time, markdown_text, words

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from rules.market_files import read_reserve_prices
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.tables import EVERY_PERIOD, Case
-from rules.nz_electricity.market import trading_day
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
 from workflow.rulebook import Event, Intake, Periods
@@ -155,6 +155,40 @@ class Statement(Event):
         return f"The {words(self.by)} stated, under rule {self.rule}: {self.text}"
 
 
+class Direction(Event):
+    """The regulator's direction in an undesirable trading situation (Part 5 of the Code)."""
+
+    name = "direction"
+
+    action: Literal["hold", "release", "reprice"]
+    periods: Periods = Field(min_length=1)
+    authority: str = Field(pattern=r"\S")
+    """The decision that gives it."""
+    case: str | None = None
+    without: list[str] = []
+    """Constraints to leave out of the repricing."""
+
+    @classmethod
+    def prepare(cls, fields: dict[str, Any], intake: Intake) -> dict[str, Any]:
+        case = _take_case(fields, trading_day(intake.subject), intake)
+        has_data = case is not None or bool(fields.get("without"))
+        if fields.get("action") == "reprice" and not has_data:
+            raise BadInput("a repricing needs its data: give case, rows or without")
+        if fields.get("action") in ("hold", "release") and has_data:
+            raise BadInput(f"a {fields['action']} takes no data. To use it, the action is reprice")
+        return {**fields, "case": intake.keep(case.to_json(), case)} if case else fields
+
+    def party(self) -> str:
+        return "board"
+
+    def describe(self) -> str:
+        without = f" without {listed(self.without)}" if self.without else ""
+        return (
+            f"The regulator directed the pricing manager to {self.action} "
+            f"{periods_phrase(self.periods)}{without} ({self.authority})."
+        )
+
+
 class ReservePriceHistory(Event):
     """Final reserve prices from before the store began, for rule 3.23.3."""
 
@@ -188,6 +222,7 @@ EVENTS: list[type[Event]] = [
     RevisedData,
     RevisedDataNotice,
     Statement,
+    Direction,
     ReservePriceHistory,
 ]
 

@@ -1,7 +1,7 @@
 """The pricing manager's notices, and their wording."""
 
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
@@ -9,6 +9,7 @@ from workflow.rulebook import Notice
 from workflow.wording import listed, periods_phrase
 
 Situation = Literal["infeasibility", "metering", "scada", "spring_washer"]
+SituationKind = Literal["situation", "board_report", "cannot_calculate"]
 Prices = dict[int, dict[str, Decimal]]
 ReservePrices = dict[int, dict[str, dict[str, Decimal]]]
 
@@ -20,19 +21,7 @@ SITUATION_NAMES: Mapping[str, str] = {
 }
 _MARKET = ("generator", "purchaser")
 _OPERATORS = ("grid_owner", "system_operator")
-
-_WHY_FINAL = {
-    "3.4": "No provisional price situation was notified.",
-    "3.14": "Revised data, given with notice in time, left no situation.",
-    "3.18.1A": "The spring washer was not relaxed, so prices stand as if it did not exist.",
-    "3.18.2": "No situation is left on the latest data.",
-    "3.21.1": "No situation is left on the further revised data.",
-    "3.21.1A.2": "The spring washer was not relaxed, so prices stand as if it did not exist.",
-    "3.21C.1": "They are calculated on the data as revised by day 3.",
-    "3.21C.2": "No usable revised data came by day 3, so the prices on the day 2 data stand.",
-    "3.22": "These periods are free of the situations that continue in others.",
-    "3.23.2": "They are set from the offer stack, since the pricing model could not be used.",
-}
+_EVERYONE = ("clearing_manager", *_OPERATORS, *_MARKET)
 
 
 class SituationNotice(Notice):
@@ -40,6 +29,13 @@ class SituationNotice(Notice):
     constraints: dict[int, list[str]]
     """Each transmission security constraint that bound in a spring washer period."""
     causes: dict[int, list[str]]
+    arose_under: str | None = None
+    """The rule that applies because revised data itself gave rise to a situation."""
+
+
+class DirectionNotice(Notice):
+    action: str
+    authority: str
 
 
 class PriceNotice(Notice):
@@ -66,13 +62,14 @@ def situations_phrase(situations: Mapping[int, Sequence[str]]) -> str:
 
 
 def situation_notice(
-    kind: Literal["situation", "board_report", "cannot_calculate"],
+    kind: SituationKind,
     rule: str,
-    due: datetime,
     day: date,
     situations: dict[int, list[Situation]],
     constraints: dict[int, list[str]],
     causes: dict[int, list[str]],
+    background: str,
+    arose_under: str,
 ) -> SituationNotice:
     found = situations_phrase(situations)
     title, to, text = {
@@ -93,26 +90,26 @@ def situation_notice(
             "cannot be calculated there. The fallback of rule 3.23 applies.",
         ),
     }[kind]
-    bound = (
-        f" In period {period}, {listed(names)} bound." for period, names in constraints.items()
-    )
+    alike: dict[str, list[int]] = {}
+    for period, names in constraints.items():
+        alike.setdefault(listed(names), []).append(period)
+    bound = (f" In {periods_phrase(periods)}, {names} bound." for names, periods in alike.items())
     return SituationNotice(
         kind=kind,
         rule=rule,
         title=title,
-        text=text + "".join(bound),
+        text=text + "".join(bound) + background,
         to=to,
-        due=due,
         periods=tuple(situations),
         situations=situations,
         constraints=constraints,
         causes=causes,
+        arose_under=arose_under or None,
     )
 
 
 def provisional_prices(
     rule: str,
-    due: datetime,
     day: date,
     prices: Prices,
     reserve_prices: ReservePrices,
@@ -127,7 +124,6 @@ def provisional_prices(
         title="Notice of provisional prices",
         text=text,
         to=_OPERATORS + _MARKET,
-        due=due,
         periods=tuple(prices),
         price_status="provisional",
         prices=prices,
@@ -138,27 +134,19 @@ def provisional_prices(
 
 def final_prices(
     rule: str,
-    due: datetime,
     day: date,
     prices: Prices,
     reserve_prices: ReservePrices,
+    why: str,
     missing_reserve_days: Sequence[date] = (),
 ) -> PriceNotice:
-    text = f"These are the final prices for {_covering(prices, day)}. {_WHY_FINAL[rule]}"
-    if rule == "3.23.2" and reserve_prices:
-        text += " Reserve prices are the mean of the four weeks before (rule 3.23.3)."
-    if missing_reserve_days:
-        text += (
-            " Final reserve prices are still owed: rule 3.23.3 needs those of "
-            f"{listed(map(str, missing_reserve_days))}."
-        )
+    text = f"These are the final prices for {_covering(prices, day)}. {why}"
     return PriceNotice(
         kind="final_prices",
         rule=rule,
         title="Notice of final prices",
         text=text,
         to=("clearing_manager", *_MARKET),
-        due=due,
         periods=tuple(prices),
         price_status="final",
         prices=prices,
@@ -167,17 +155,34 @@ def final_prices(
     )
 
 
-def final_reserve_prices(due: datetime, day: date, reserve_prices: ReservePrices) -> PriceNotice:
+def fallback_prices(
+    rule: str,
+    day: date,
+    prices: Prices,
+    reserve_prices: ReservePrices,
+    missing_reserve_days: Sequence[date],
+) -> PriceNotice:
+    why = "They are set from the offer stack, since the pricing model could not be used."
+    if reserve_prices:
+        why += " Reserve prices are the mean of the four weeks before (rule 3.23.3)."
+    if missing_reserve_days:
+        why += (
+            " Final reserve prices are still owed: rule 3.23.3 needs those of "
+            f"{listed(map(str, missing_reserve_days))}."
+        )
+    return final_prices(rule, day, prices, reserve_prices, why, missing_reserve_days)
+
+
+def final_reserve_prices(rule: str, day: date, reserve_prices: ReservePrices) -> PriceNotice:
     return PriceNotice(
         kind="final_reserve_prices",
-        rule="3.23.3",
+        rule=rule,
         title="Notice of final reserve prices",
         text=(
             f"These are the final reserve prices owed for {_covering(reserve_prices, day)}. "
             "Each is the mean of the same time on the same weekday of the four weeks before."
         ),
         to=("clearing_manager", *_MARKET),
-        due=due,
         periods=tuple(reserve_prices),
         price_status="final",
         prices={},
@@ -185,5 +190,51 @@ def final_reserve_prices(due: datetime, day: date, reserve_prices: ReservePrices
     )
 
 
-def _covering(by_period: Mapping[int, object], day: date) -> str:
+def direction(
+    rule: str, day: date, action: str, periods: tuple[int, ...], authority: str
+) -> DirectionNotice:
+    told = {"hold": "be withheld", "release": "be released", "reprice": "be calculated again"}
+    return DirectionNotice(
+        kind="direction",
+        rule=rule,
+        title="Notice of a direction",
+        text=(
+            f"The regulator has directed that the final prices for {_covering(periods, day)} "
+            f"{told[action]}. Its authority: {authority}."
+        ),
+        to=_EVERYONE,
+        periods=periods,
+        action=action,
+        authority=authority,
+    )
+
+
+def prices_withheld(rule: str, day: date, periods: tuple[int, ...]) -> Notice:
+    return Notice(
+        kind="prices_withheld",
+        rule=rule,
+        title="Notice that final prices are withheld",
+        text=f"The final prices for {_covering(periods, day)} wait for the regulator's direction.",
+        to=_EVERYONE,
+        periods=periods,
+    )
+
+
+def why_resolved(was_revised: bool) -> str:
+    if was_revised:
+        return "Revised data, given with notice in time, left no situation."
+    return "The data is unchanged, and has no situation under the parameters now in force."
+
+
+def new_ratio(before: Decimal | None, now: Decimal) -> str:
+    return f" Since the input was checked, the trigger ratio has changed from {before} to {now}."
+
+
+def arisen(periods: Sequence[int], rule: str) -> str:
+    if not periods:
+        return ""
+    return f" In {periods_phrase(periods)}, revised data itself gave rise to it (rule {rule})."
+
+
+def _covering(by_period: Iterable[int], day: date) -> str:
     return f"{periods_phrase(by_period)} of trading day {day}"

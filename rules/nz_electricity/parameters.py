@@ -4,11 +4,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from rules.nz_electricity.market import NODAL_PLUGIN
 from rules.nz_electricity.pricing.contract import Penalties
-from workflow.rulebook import Dated, Day, Parameter, PluginName
+from rules.recent_days import THRESHOLDS
+from workflow.rulebook import Amount, Dated, Day, Parameter, PluginName
+from workflow.tables import code
 
 _ALWAYS = date(1996, 1, 1)
 _Factor = Annotated[Decimal, Field(gt=0, le=1000)]
@@ -22,6 +24,16 @@ _PENALTIES = Penalties(
     reserve_ece=Decimal(800_000),
 )
 _PAPER = "Electricity Commission, High Spring Washer Pricing, 19 May 2006"
+_METERING_SOURCE = "The 2006 rules give none. The Authority says that the 2013 Code did"
+
+
+def _grid_points(written: object) -> object:
+    """The command line gives the list as one text, with commas."""
+    names = written.split(",") if isinstance(written, str) else written
+    if not isinstance(names, list):
+        return written
+    return sorted({code(str(name).strip()) for name in names if str(name).strip()})
+
 
 TRIGGER_RATIO = Parameter(
     "trigger_ratio",
@@ -32,6 +44,18 @@ TRIGGER_RATIO = Parameter(
         Dated(date(2006, 5, 19), Decimal(5), f"{_PAPER}, paragraph 106 (as proposed)"),
     ],
     consultation_rule="2A.2",
+)
+METERING_POINTS: Parameter[list[str]] = Parameter(
+    "metering_points",
+    "The grid points whose estimates can make a metering situation. If none is listed, all can",
+    Annotated[list[str], BeforeValidator(_grid_points)],
+    [Dated(_ALWAYS, [], _METERING_SOURCE, assumed=True)],
+)
+METERING_THRESHOLD = Parameter(
+    "metering_threshold_mw",
+    "A period has a metering situation if its estimated or missing demand totals this many MW",
+    Annotated[Amount, Field(ge=0)],
+    [Dated(_ALWAYS, Decimal(0), _METERING_SOURCE, assumed=True)],
 )
 NON_BUSINESS_DAYS: Parameter[list[date]] = Parameter(
     "non_business_days",
@@ -82,6 +106,8 @@ FALLBACK_PLUGIN = Parameter(
 
 PARAMETERS: list[Parameter[Any]] = [
     TRIGGER_RATIO,
+    METERING_POINTS,
+    METERING_THRESHOLD,
     NON_BUSINESS_DAYS,
     STACK_DEADLINES,
     LOSS_ADJUSTMENT,
@@ -89,4 +115,5 @@ PARAMETERS: list[Parameter[Any]] = [
     PENALTIES,
     PRICING_PLUGIN,
     FALLBACK_PLUGIN,
+    *THRESHOLDS,
 ]

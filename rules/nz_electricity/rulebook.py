@@ -3,68 +3,60 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from rules.new_zealand import ZONE, local_day, trading_day
 from rules.nz_electricity.documents import files_of
 from rules.nz_electricity.events import EVENTS, InputInformation
-from rules.nz_electricity.market import RULEBOOK_NAME, ZONE, trading_day
+from rules.nz_electricity.market import BOARD, PRICING_MANAGER, RULEBOOK_NAME
 from rules.nz_electricity.parameters import PARAMETERS
-from rules.nz_electricity.timeline.day import Day
-from rules.nz_electricity.timeline.deciding import decide, publish_owed_reserve_prices
-from rules.nz_electricity.timeline.duties import opening_duties
-from rules.nz_electricity.timeline.receiving import receive
+from rules.nz_electricity.stored_inputs import DayInputs
+from rules.nz_electricity.timeline.handlers import HANDLERS
 from rules.nz_electricity.timeline.state import DayState
-from rules.nz_electricity.timeline.table import MACHINE, STATES
-from workflow.rulebook import CutOff, Event, PublishedNotice, Rulebook, Standing, Step
+from rules.nz_electricity.timeline.subject import PricingDay
+from rules.nz_electricity.timeline.table import MACHINE
+from rules.nz_electricity.timeline.upgrade import upgrade
+from workflow.calendars import TradingDay
+from workflow.rulebook import PublishedNotice, Step, TableRulebook
 
 
-class FinalPricing(Rulebook[DayState]):
+class FinalPricing(TableRulebook[DayState]):
     name = RULEBOOK_NAME
     title = "New Zealand electricity: provisional and final prices (2006 rules)"
+    version = "2"
     zone = ZONE
-    publisher = "pricing_manager"
+    publisher = PRICING_MANAGER
+    regulator = BOARD
     machine = MACHINE
     state_type = DayState
+    handlers = HANDLERS
     events = EVENTS
     parameters = PARAMETERS
+    inputs = DayInputs()
+    public_audience = ("generator", "purchaser")
     case_event = InputInformation.name
     demo = Path(__file__).parent / "demo" / "three-days.yaml"
 
     def canonical_subject(self, text: str) -> str:
         return str(trading_day(text).date)
 
-    def start(self, step: Step) -> DayState:
+    def trading_day(self, subject: str) -> TradingDay:
+        return trading_day(subject)
+
+    def new_state(self, step: Step) -> DayState:
         periods = dict.fromkeys(trading_day(step.subject).periods, MACHINE.initial)
-        return DayState(periods=periods, duties=opening_duties())
+        return DayState(periods=periods, grounds={})
 
-    def on_event(self, state: DayState, event: Event, step: Step) -> None:
-        receive(Day(state, step), event)
-
-    def on_cut_off(self, state: DayState, cut_off: CutOff, step: Step) -> None:
-        decide(Day(state, step), cut_off)
-
-    def on_shared_event(self, state: DayState, step: Step) -> None:
-        publish_owed_reserve_prices(Day(state, step))
-
-    def standing(self, state: DayState, step: Step) -> Standing:
-        day = Day(state, step)
-        periods: dict[str, list[int]] = {}
-        for period, each in state.periods.items():
-            periods.setdefault(each, []).append(period)
-        cut_off = day.timetable.next_cut_off()
-        return Standing(
-            state=state.stage,
-            summary=STATES[state.stage],
-            periods=periods,
-            cut_offs=[cut_off] if cut_off else [],
-            duties=day.ledger.duties(),
-            is_finished=state.stage == "final",
-        )
+    def timeline(self, state: DayState, step: Step) -> PricingDay:
+        day = PricingDay(MACHINE, ZONE, state, step)
+        if state.grounds is None:
+            upgrade(day)
+        return day
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
         return files_of(notice)
 
     def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
-        """The trading days that ended in this time: their input is owed that morning."""
-        first, today = (instant.astimezone(ZONE).date() for instant in (since, until))
+        """Each trading day that ended in this time owes its input that morning."""
+        first, today = local_day(since), local_day(until)
         return [str(first + timedelta(days=days)) for days in range((today - first).days)]
 
 

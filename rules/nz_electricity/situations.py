@@ -1,12 +1,13 @@
 """Which provisional price situations a priced period has."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from rules.nz_electricity.case.demand import PeriodDemand
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.notices import Situation
-from rules.nz_electricity.offers import energy_offers
 from rules.nz_electricity.pricing.contract import PeriodSolution
 from rules.nz_electricity.spring_washers.detection import spring_washer_cause
 from workflow.wording import listed
@@ -20,8 +21,6 @@ class Finding:
 
     solution: PeriodSolution
     causes: dict[Situation, str]
-    lacks_offers: bool = False
-    """It is blocked, and the fallback would have no stack to go by."""
 
     @property
     def situations(self) -> list[Situation]:
@@ -33,6 +32,30 @@ class Finding:
         return any(situation != "spring_washer" for situation in self.causes)
 
 
+class MeteringTest(NamedTuple):
+    """Which estimated or missing demand figures make a metering situation."""
+
+    points: Collection[str] = ()
+    """The grid points that count. If none is listed, all do."""
+    threshold_mw: Decimal = Decimal(0)
+
+    def cause(self, demand: PeriodDemand) -> str:
+        gaps = {
+            gap: [node for node in nodes if node in self.points or not self.points]
+            for gap, nodes in (
+                ("an initial estimate", demand.estimated),
+                ("no demand figure", demand.missing),
+            )
+        }
+        mw = sum(abs(Decimal(demand.mw[node])) for nodes in gaps.values() for node in nodes)
+        if mw < self.threshold_mw:
+            return ""
+        return listed(f"{gap} at {some_of(nodes)}" for gap, nodes in gaps.items() if nodes)
+
+
+EVERY_GAP = MeteringTest()
+
+
 def examine(
     case: Case,
     period: int,
@@ -42,23 +65,22 @@ def examine(
     *,
     has_scada_situation: bool = False,
     is_relaxed: bool = False,
+    metering_test: MeteringTest = EVERY_GAP,
 ) -> Finding:
     causes: dict[Situation, str] = {}
     if solution.violations:
-        causes["infeasibility"] = _some(solution.violations)
-    if demand.is_metering_situation:
-        gaps = {"an initial estimate": demand.estimated, "no demand figure": demand.missing}
-        causes["metering"] = listed(f"{gap} at {_some(at)}" for gap, at in gaps.items() if at)
+        causes["infeasibility"] = some_of(solution.violations)
+    if cause := metering_test.cause(demand):
+        causes["metering"] = cause
     if has_scada_situation:
         causes["scada"] = "the grid owner's notice"
-    lacks_offers = bool(causes) and not energy_offers(case, period)
     # Never beside another situation (3.7A), and never once relaxed (2B.3).
     may_be_washer = not causes and not is_relaxed
     if may_be_washer and (cause := spring_washer_cause(case, period, solution, trigger_ratio)):
         causes["spring_washer"] = cause
-    return Finding(solution, causes, lacks_offers)
+    return Finding(solution, causes)
 
 
-def _some(items: list[str]) -> str:
+def some_of(items: list[str]) -> str:
     more = [f"{len(items) - _MOST_NAMED} more"] if len(items) > _MOST_NAMED else []
     return listed(items[:_MOST_NAMED] + more)

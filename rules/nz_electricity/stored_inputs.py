@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD, canonical
 from rules.nz_electricity.case.tables import DEFAULTS, EVERY_PERIOD, KEYS, Case, Rows
 from rules.nz_electricity.events import ReservePriceHistory
-from rules.nz_electricity.market import trading_day
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import DayState
 from workflow.rulebook import Event, InputCell, InputFile, InputFolder, Step, StoredInputs

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rules.nz_electricity.market import CALENDAR
+from rules.new_zealand import CALENDAR
 from workflow.errors import BadInput
 
 FIRST, LAST = date(CALENDAR.years[0], 1, 1), date(CALENDAR.years[-1], 12, 31)

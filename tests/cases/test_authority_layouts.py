@@ -11,8 +11,8 @@ from rules.market_files import (
     read_reserve_prices,
     reserve_prices_csv,
 )
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.reading import read_case
-from rules.nz_electricity.market import trading_day
 from workflow.errors import BadInput
 
 DAY = date(2006, 7, 10)

@@ -65,14 +65,15 @@ def test_a_situation_on_a_saturday_leaves_until_noon_on_day_2(desk):
     assert due(desk, OPERATOR, "3.8.2", "2006-07-14") == local("2006-07-18 12:00")
 
 
-def test_endeavours_excuse_a_missed_day_0_revision_and_nothing_later(desk):
+def test_endeavours_excuse_only_the_party_that_states_them(desk):
     desk.give_input(INFEASIBLE)
     desk.give("2006-07-11 09:50", "statement", by=GRID_OWNER, rule="3.8", text="We tried.")
     desk.give("2006-07-13 11:50", "statement", by=GRID_OWNER, rule="3.16", text="We tried.")
     desk.finish()
     assert desk.duties()[GRID_OWNER, "3.8.1"] == "excused"
     assert desk.duties()[OPERATOR, "3.8.1"] == "missed"
-    assert desk.duties()[GRID_OWNER, "3.16.1.1"] == "missed"
+    assert desk.duties()[GRID_OWNER, "3.16.1.1"] == "excused"
+    assert desk.duties()[OPERATOR, "3.16.1.1"] == "missed"
 
 
 def test_endeavours_excuse_a_spring_washer_only_once_the_factor_is_applied(desk):
@@ -98,3 +99,54 @@ def test_after_a_fallback_the_day_stays_open_until_the_board_has_answered(desk):
     assert [(duty.party, duty.rule) for duty in desk.status().owed] == [("board", "3.25")]
     desk.give("2006-07-14 09:00", "statement", by="board", rule="3.25", text="Noted.")
     assert not desk.status().is_open
+
+
+def test_endeavours_excuse_the_afternoons_duty_too(desk):
+    desk.give_input(INFEASIBLE)
+    desk.give("2006-07-13 11:00", "revised_data", by=GRID_OWNER, rows=demand(290))
+    desk.give("2006-07-13 15:50", "statement", by=OPERATOR, rule="3.19", text="We tried.")
+    desk.finish()
+    assert desk.duties()[OPERATOR, "3.19.1"] == "excused"
+    assert desk.duties()[GRID_OWNER, "3.19.1"] == "missed"
+
+
+def test_once_one_party_resolves_an_infeasibility_the_other_is_no_longer_overdue(desk):
+    desk.give_input(INFEASIBLE)
+    desk.give("2006-07-12 09:00", "revised_data", by=GRID_OWNER, rows=demand(CLEAN))
+    duties = desk.duties()
+    assert (duties[GRID_OWNER, "3.8.1"], duties[GRID_OWNER, "3.16.1.1"]) == ("late", "met")
+    assert (duties[OPERATOR, "3.8.1"], duties[OPERATOR, "3.16.1.1"]) == ("released", "released")
+
+
+def test_an_empty_revision_or_one_outside_the_ground_meets_no_duty(desk):
+    desk.give_input(INFEASIBLE)
+    desk.give("2006-07-11 09:00", "revised_data", by=OPERATOR)
+    desk.give("2006-07-11 09:10", "revised_data", by=GRID_OWNER, rows=demand(CLEAN, period=5))
+    desk.finish()
+    assert desk.duties()[OPERATOR, "3.8.1"] == desk.duties()[GRID_OWNER, "3.8.1"] == "missed"
+
+
+def test_after_an_outage_both_parties_have_until_day_2_for_revised_metering(desk):
+    desk.give_input(CLEAN, rows=demand(CLEAN, quality="initial_estimate"))
+    desk.clock.advance_to(local("2006-07-12 08:00"))
+    desk.engine.run_due()
+    # Provisional prices went out on Wednesday, so day 2 is Friday, a day after rule 3.26's time.
+    assert due(desk, GRID_OWNER, "3.26") == local("2006-07-14 12:00")
+    assert due(desk, "generator", "3.26") == local("2006-07-14 12:00")
+    desk.give("2006-07-14 11:00", "revised_data", by="generator", rows=demand(210, quality="check"))
+    assert desk.duties()["generator", "3.26"] == "met"
+    assert desk.duties()[GRID_OWNER, "3.26"] == "released"
+
+
+def test_estimated_scada_data_needs_the_grid_owners_notice(desk):
+    desk.give_input(CLEAN, rows={"units": [{"unit": "A", "initial_mw_estimated": "yes"}]})
+    assert desk.duties()[GRID_OWNER, "3.7"] == "met"
+    assert "SCADA data is estimated at BPE" in desk.remarks()
+
+
+def test_a_price_that_waited_for_offers_stays_on_record_as_late(desk):
+    offers = [{"period": 48, "unit": unit, "tranche": 1, "mw": 0} for unit in "AB"]
+    desk.give_input(CLEAN, rows={"offers": offers})
+    rows = {"offers": [{**offers[0], "mw": 280}]}
+    desk.give("2006-07-14 09:00", "revised_data", by=OPERATOR, rows=rows)
+    assert desk.duties()["pricing_manager", "3.23.2"] == "late"

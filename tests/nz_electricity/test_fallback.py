@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from rules.new_zealand import trading_day
 from rules.nz_electricity.fallback.reserve_means import corresponding_period
-from rules.nz_electricity.market import trading_day
 from tests.support.desk import CLEAN, INFEASIBLE, demand
 
 

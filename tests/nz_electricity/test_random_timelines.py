@@ -4,11 +4,11 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
-from rules.nz_electricity.market import ZONE, trading_day
+from rules.new_zealand import ZONE, trading_day
 from tests.support.desk import CASES, CLEAN, INFEASIBLE, WASHER, Desk, local
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, Submission, take_in
@@ -217,4 +217,5 @@ def check_spring_washer_notices(notices):
 
 
 TestMarket = Market.TestCase
-TestMarket.settings = settings(max_examples=30, stateful_step_count=20)
+# Shrinking a failing timeline takes many minutes.
+TestMarket.settings = settings(phases=[Phase.generate], max_examples=30, stateful_step_count=20)

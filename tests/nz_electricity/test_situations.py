@@ -36,7 +36,7 @@ def test_a_provisional_price_is_marked_where_it_holds_a_penalty(desk):
 
 def test_provisional_prices_on_a_business_day_use_data_that_has_no_notice(desk):
     desk.give_input(INFEASIBLE)
-    desk.give("2006-07-11 09:59", "revised_data", by="generator", rows=demand(CLEAN), notice=False)
+    desk.give("2006-07-11 09:59", "revised_data", by="grid_owner", rows=demand(CLEAN), notice=False)
     desk.wait_until("2006-07-11 11:00")
     assert desk.notices()[2].tables["prices"]["36"]["WKM"] == "50.00"
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from workflow.replay import read_scenario, replay
+from workflow.rulebook import RULEBOOKS, Machine
 from workflow.store import Store
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -34,6 +35,22 @@ def test_it_gives_the_same_notices_with_the_store_reopened_after_every_step(path
             assert resumed.differences == []
             notices = resumed.notices
     assert notices == expected
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS.names())
+def test_every_row_of_the_table_is_taken_in_some_scenario(rulebook, monkeypatch):
+    untaken = {id(row): row for row in RULEBOOKS[rulebook].machine.table}
+    carry_out = Machine.carry_out
+
+    def note(machine, row, effects):
+        untaken.pop(id(row), None)
+        carry_out(machine, row, effects)
+
+    monkeypatch.setattr(Machine, "carry_out", note)
+    for path in sorted((FIXTURES / rulebook).glob("*.yaml")):
+        with Store() as store:
+            replay(path, store)
+    assert [(row.rule, row.source, row.trigger) for row in untaken.values()] == []
 
 
 def test_a_finished_scenario_played_again_stores_nothing(location):

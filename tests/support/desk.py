@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rules.nz_electricity.market import ZONE
+from rules.new_zealand import ZONE
 from workflow.calendars import parse_instant
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, take_in
@@ -63,3 +63,7 @@ class Desk:
         now = self.clock.now()
         duties = self.status(subject).standing.duties
         return {(duty.party, duty.rule): duty.status(now) for duty in duties}
+
+    def remarks(self, subject=MONDAY):
+        """What the latest decision said."""
+        return " ".join(self.store.position("nz-electricity", subject).decision.remarks)

@@ -79,6 +79,9 @@ class Ledger(Generic[Entry]):
         """Open a duty, unless the same one is open already, and return its entry."""
         if already := self.still_open(duty, about=about):
             return already[0]
+        return self.add(duty, about, due)
+
+    def add(self, duty: Owes, about: str = "", due: datetime | None = None) -> Entry:
         entry = self._entry_type(
             name=duty.name,
             party=duty.party,

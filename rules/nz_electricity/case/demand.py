@@ -17,10 +17,6 @@ class PeriodDemand:
     missing: list[str]
     """Nodes that have demand in other periods and none in this one."""
 
-    @property
-    def is_metering_situation(self) -> bool:
-        return bool(self.estimated or self.missing)
-
 
 def adjusted_demand_mw(metering: Row) -> Decimal:
     """Rule 3.3.2.1, in MW.

@@ -6,18 +6,30 @@ from typing import Annotated, Any
 
 import typer
 
+from rules.new_zealand import trading_day
 from rules.nz_electricity.commands.options import CaseArgument, DayArgument, DayOption
 from rules.nz_electricity.events import RevisedData
-from rules.nz_electricity.market import RULEBOOK_NAME, trading_day
+from rules.nz_electricity.market import RULEBOOK_NAME
+from rules.nz_electricity.rulebook import RULEBOOK
 from rules.nz_electricity.spring_washers import cost_benefit as worth
 from rules.nz_electricity.spring_washers.options import Comparison, compare_options
 from rules.nz_electricity.spring_washers.relaxation import relaxation_mw
-from rules.nz_electricity.timeline.day import Day
 from rules.nz_electricity.timeline.state import DayState
 from rules.nz_electricity.unpublished import CasePricer
-from workflow.console.live import look_at, record
-from workflow.console.options import DEFAULT_DB, Db, Json, Out, period_list
-from workflow.console.output import print_json, print_table, say
+from workflow.console.kit import (
+    DEFAULT_DB,
+    Dates,
+    Db,
+    Json,
+    NewEvent,
+    look_at,
+    period_list,
+    print_json,
+    print_table,
+    records_event,
+    say,
+    with_warnings,
+)
 from workflow.money import round_half_up
 from workflow.rulebook import Step
 from workflow.wording import listed
@@ -25,6 +37,7 @@ from workflow.wording import listed
 _MOST_NODES = 20
 
 
+@records_event
 def relax(
     day: DayArgument,
     period: Annotated[
@@ -32,14 +45,12 @@ def relax(
     ] = None,
     notice: Annotated[bool, typer.Option(help="Whether its notice is given too.")] = True,
     db: Db = DEFAULT_DB,
-    out: Out = None,
     as_json: Json = False,
-) -> None:
+) -> NewEvent | None:
     """For the system operator: see a day's binding constraints, then relax them with --period."""
     if period:
         fields = {"by": "system_operator", "relax": period_list(period), "notice": notice}
-        record(RULEBOOK_NAME, day, RevisedData.name, fields, db=db, out=out, as_json=as_json)
-        return
+        return NewEvent(RULEBOOK_NAME, day, RevisedData, fields)
     rows = look_at(RULEBOOK_NAME, day, _binding_constraints, db=db)
     if as_json:
         print_json({"constraints": rows})
@@ -51,10 +62,12 @@ def relax(
         print_table(headers, cells, right=[headers[0], *headers[2:]])
         periods = ",".join(dict.fromkeys(str(row["period"]) for row in rows))
         say(f"Nothing is submitted yet. To relax them, add: --period {periods}")
+    return None
 
 
 def _binding_constraints(state: DayState, step: Step) -> list[dict[str, Any]]:
-    waiting = sorted(state.washers.keys() & set(state.unpriced) - state.relaxed)
+    day = RULEBOOK.timeline(state, step)
+    waiting = sorted(state.washers.keys() & set(day.undecided) - state.relaxed)
     return [
         {
             "period": period,
@@ -63,7 +76,7 @@ def _binding_constraints(state: DayState, step: Step) -> list[dict[str, Any]]:
             "limit_mw": constraint.limit_mw,
             "relax_by_mw": relaxation_mw(binding).get(name),
         }
-        for period, binding in Day(state, step).binding_constraints(waiting).items()
+        for period, binding in day.binding_constraints(waiting).items()
         for name, constraint in binding.items()
     ]
 
@@ -78,6 +91,7 @@ def what_if(
         int | None,
         typer.Option(min=1, help="Value relaxation, taking these cases as so many months' worth."),
     ] = None,
+    dates: Dates = None,
     as_json: Json = False,
 ) -> None:
     """Set unrelaxed, relaxed and capped prices side by side, with the rental of each.
@@ -100,7 +114,7 @@ def what_if(
         valued = {name: round_half_up(amount) for name, amount in figures.items()}
     if as_json:
         by_period = {each: asdict(comparison) for each, comparison in compared.items()}
-        print_json({"periods": by_period, "cost_benefit": valued or None})
+        print_json(with_warnings({"periods": by_period, "cost_benefit": valued or None}))
         return
     for each, comparison in compared.items():
         _print_comparison(each, comparison)

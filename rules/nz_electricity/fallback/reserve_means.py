@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from rules.new_zealand import ZONE
 from rules.nz_electricity.events import ReservePriceHistory
-from rules.nz_electricity.market import RULEBOOK_NAME, ZONE
+from rules.nz_electricity.market import RULEBOOK_NAME
 from rules.nz_electricity.notices import ReservePrices
 from workflow.calendars import TradingDay
 from workflow.money import round_half_up

@@ -1,14 +1,13 @@
 """When each cut-off falls and each duty is due."""
 
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
-from rules.nz_electricity.market import CALENDAR, ZONE
+from rules.new_zealand import ZONE, business_days
 from rules.nz_electricity.parameters import NON_BUSINESS_DAYS, STACK_DEADLINES
 from rules.nz_electricity.timeline.state import DayState
 from workflow.calendars import BusinessCalendar, local_instant
-from workflow.rulebook import CutOff, Step
+from workflow.rulebook import Step
 
 _A_DAY = timedelta(days=1)
 _STACKING_STEP = timedelta(hours=2)
@@ -26,8 +25,7 @@ class Timetable:
 
     @cached_property
     def _calendar(self) -> BusinessCalendar:
-        declared = self._step.parameter(NON_BUSINESS_DAYS, self._day)
-        return replace(CALENDAR, declared=frozenset(declared))
+        return business_days(self._step.parameter(NON_BUSINESS_DAYS, self._day))
 
     @property
     def starts_on_business_day(self) -> bool:
@@ -39,37 +37,15 @@ class Timetable:
 
     def at(self, name: str) -> datetime:
         if name == "revision":  # 3.8.3
-            return self.at("day_0_1000" if self.starts_on_business_day else "day_2_of_input_1200")
+            return self.at("day_0_1000" if self.starts_on_business_day else "day_2_from_day_0_1200")
         if name == "revised_final":  # 3.14
-            return self.at("day_0_1200" if self.starts_on_business_day else "day_2_of_input_1200")
+            return self.at("day_0_1200" if self.starts_on_business_day else "day_2_from_day_0_1200")
+        if name == "day_2_of_input_1200":  # An outage can put 3.16.2's time after that of 3.26.
+            return max(self.at("day_2_from_day_0_1200"), self.at("day_2_1200"))
         which, hhmm = name.rsplit("_", 1)
         day = self._date(which)
         instant = local_instant(day, time(int(hhmm[:2]), int(hhmm[2:])), ZONE)
         return instant + _STACKING_STEP * self._older_days_sharing(name, day)
-
-    def next_cut_off(self) -> CutOff | None:
-        stage = self._state.stage
-        if stage == "checked":
-            return self._cut_off("day_0_0900", "next_day_1200", "final prices (3.4)")
-        if stage == "affected":
-            name, due = (
-                ("day_0_1000", "day_0_1200")
-                if self.starts_on_business_day
-                else ("day_0_0900", "day_0_1000")
-            )
-            return self._cut_off(
-                name, due, "final prices if no situation is left, else provisional"
-            )
-        if stage == "provisional":
-            return self._cut_off("day_2_1200", "day_2_1400", "final prices, or a further notice")
-        if stage == "renotified":
-            return self._cut_off("day_2_1600", "day_2_1800", "final prices, or a notice (3.21)")
-        if stage == "day_3":
-            return self._cut_off("day_3_1000", "day_3_1200", "final prices (3.21C)")
-        return None
-
-    def _cut_off(self, name: str, due: str, what: str) -> CutOff:
-        return CutOff(name=name, at=self.at(name), due=self.at(due), what=what)
 
     def _date(self, which: str) -> date:
         published = self._state.provisional_on or self._day_0
@@ -80,7 +56,7 @@ class Timetable:
                 return self._day_0
             case "day_after_0":
                 return self._day_0 + _A_DAY
-            case "day_2_of_input":
+            case "day_2_from_day_0":
                 return self._calendar.after(self._day_0, 2)
             case "day_2":
                 return self._calendar.after(published, 2)
@@ -89,7 +65,7 @@ class Timetable:
         raise KeyError(which)
 
     def _older_days_sharing(self, name: str, day: date) -> int:
-        """The notes to schedule G3, which extend the times for revised data and final prices."""
+        """The notes to schedule G3 extend the times for revised data and final prices."""
         if not self._step.parameter(STACK_DEADLINES, self._day):
             return 0
         if name in ("day_0_1000", "day_0_1200") and self.starts_on_business_day:
@@ -101,7 +77,7 @@ class Timetable:
         return sum(self._day_2_of(older) == day_2 for older in self._older_days)
 
     def _day_2_of(self, other: DayState) -> date | None:
-        """After provisional prices, or after a situation on a non-business day (3.8.3.2, 3.14)."""
+        """A day has a day 2 after provisional prices, or a situation on a non-business day."""
         if other.provisional_on:
             return self._calendar.after(other.provisional_on, 2)
         if other.day_0 and other.was_notified and not self._calendar.is_business_day(other.day_0):

@@ -1,0 +1,95 @@
+"""Warnings about input that can be priced, but looks like a slip."""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from rules.nz_electricity.case.tables import Case
+from rules.nz_electricity.events import RevisedData
+from rules.nz_electricity.timeline.assessment import Assessment
+from rules.nz_electricity.timeline.state import Revision
+from rules.nz_electricity.timeline.subject import Findings, PricingDay
+from rules.recent_days import DayFigures, recent_figures, warn_if_unusual
+from workflow.errors import BadInput
+from workflow.money import round_half_up
+from workflow.tables import code, did_you_mean
+from workflow.wording import counted, listed, periods_phrase, words
+
+_WHOLE_CASE = {"buses", "units", "offers"}
+_VOID_IT = "If the input was a wrong file, take it back with `priceclock void`, and run again."
+
+
+def check_input(day: PricingDay) -> None:
+    figures = _figures(day.data(0), day.findings)
+    day.state.figures = figures.model_copy(update={"digest": day.state.input})
+    warn_if_unusual(day.state.figures, recent_figures(day.step), day.step)
+    if strangers := _strangers(day, day.state.scada_nodes):
+        day.step.warn(
+            "unknown_grid_point",
+            f"The SCADA notice named {listed(strangers)}, which the input does not have.",
+        )
+
+
+def check_revision(
+    day: PricingDay, event: RevisedData, revision: Revision, findings: Findings
+) -> None:
+    given = day.step.read(event.case, Case.from_json) if event.case else Case({})
+    is_whole = given.tables.keys() >= _WHOLE_CASE
+    if revision.outside_grounds:
+        barred = "; ".join(revision.outside_grounds)
+        advice = f" {_VOID_IT}" if is_whole else ""
+        day.step.warn("outside_grounds", f"This is on record, but has no effect: {barred}.{advice}")
+    if is_whole and (left := _rows_left(given, day.data(0).case, day.trading_day.periods)):
+        day.step.warn(
+            "rows_left_in_place",
+            f"The revision looks like a whole case, but lacks {left}. Revised data is laid over "
+            f"the input, so they stay. {_VOID_IT}",
+        )
+    if revision.case and day.state.figures and len(findings) == len(day.state.periods):
+        recent = {**recent_figures(day.step), day.step.subject: day.state.figures}
+        if len(recent) > 1:
+            warn_if_unusual(_figures(day.latest_data(), findings), recent, day.step)
+
+
+def require_grid_points(day: PricingDay, names: Sequence[str]) -> None:
+    """Rule 3.5.1.3 has the notice name grid points, and a misspelt one names none."""
+    if strangers := _strangers(day, names):
+        hint = did_you_mean(strangers[0], _grid_points(day))
+        raise BadInput(f"the input for {day.rules_day} has no grid point {strangers[0]}{hint}")
+
+
+def _strangers(day: PricingDay, names: Sequence[str]) -> list[str]:
+    known = _grid_points(day) if names else set()
+    return [name for name in dict.fromkeys(names) if code(name) not in known]
+
+
+def _grid_points(day: PricingDay) -> set[str]:
+    tables = day.latest_data().case.tables
+    by_period = [*tables.get("nodes", {}).values(), *tables.get("buses", {}).values()]
+    return {key[0] for rows in by_period for key in rows}
+
+
+def _figures(data: Assessment, findings: Findings) -> DayFigures:
+    total = math.fsum(float(mw) for period in findings for mw in data.demand[period].mw.values())
+    solutions = [finding.solution for finding in findings.values()]
+    figures = DayFigures(
+        nodes=max(len(solution.prices) for solution in solutions),
+        demand_mw=round_half_up(Decimal(total / len(findings))),
+    )
+    # A situation is notified anyway, and its prices would hide a slip on the days after it.
+    usual = [finding.solution for finding in findings.values() if not finding.causes]
+    return figures.with_prices([price for each in usual for price in each.prices.values()])
+
+
+def _rows_left(revision: Case, earlier: Case, periods: Iterable[int]) -> str:
+    left = []
+    for table in sorted(earlier.tables):
+        lacking = {
+            period: keys
+            for period in periods
+            if (keys := earlier.rows(table, period).keys() - revision.rows(table, period).keys())
+        }
+        if lacking:
+            rows = counted(len(set().union(*lacking.values())), "row")
+            left.append(f"{rows} of the input's {words(table)} in {periods_phrase(lacking)}")
+    return listed(left)
