@@ -24,8 +24,11 @@ def is_unwritable(path: Path) -> bool:
     path = Path(os.path.realpath(path))
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a closed folder.)
         return False
-    has_log = os.access(path.parent, os.W_OK) or os.access(f"{path}-wal", os.W_OK)
-    return not (has_log and os.access(path, os.W_OK))
+    return not (_may_write(path) and (_may_write(path.parent) or _may_write(f"{path}-wal")))
+
+
+def _may_write(path: Path | str) -> bool:
+    return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
 
 
 def connect_to_read(path: Path, timeout: float) -> sqlite3.Connection:
