@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench gdx
+.PHONY: run test lint bench docs gdx
 
 run: $(VENV)/.has-web
 	$(BIN)/priceclock demo
@@ -16,14 +16,18 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/public_imports.py
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks
 
+docs: $(VENV)/.has-test
+	$(BIN)/python docs/generate.py docs/*.md
+
 # The GDX reader is not open source, so nothing installs it unasked.
 gdx: $(VENV)/.has-gdx
 
-$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.has-%: pyproject.toml constraints.txt $(wildcard workflow/public/*.py*) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
 	@touch $@
 

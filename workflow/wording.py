@@ -11,6 +11,7 @@ from workflow.escaping import visible
 
 __all__ = [
     "counted",
+    "identifier",
     "iso_time",
     "listed",
     "local_time",

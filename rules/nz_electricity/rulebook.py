@@ -46,7 +46,7 @@ class FinalPricing(TableRulebook[DayState]):
         return DayState(periods=periods, grounds={})
 
     def timeline(self, state: DayState, step: Step) -> PricingDay:
-        day = PricingDay(MACHINE, ZONE, state, step)
+        day = PricingDay(self.machine, ZONE, state, step)
         if state.grounds is None:
             upgrade(day)
         return day

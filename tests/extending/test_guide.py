@@ -82,12 +82,3 @@ def test_a_live_store_changes_its_plug_in_from_a_date(extended, fixtures):
 def test_without_the_package_its_names_are_refused(priceclock):
     assert "unknown rulebook" in priceclock("replay", EXAMPLE / "gas-index.yaml", status=2).err
     assert "unknown plug-in" in priceclock("replay", EXAMPLE / "closing-price.yaml", status=2).err
-
-
-@pytest.mark.parametrize("rulebook", ["wa-price-limits", "nz-realtime"])
-def test_a_rulebooks_page_has_its_diagram_and_names_its_events_and_parameters(priceclock, rulebook):
-    page = (ROOT / "docs" / f"{rulebook}.md").read_text(encoding="utf-8")
-    assert f"```mermaid\n{priceclock('rules', rulebook, '--diagram').out}```" in page
-    (described,) = priceclock("rules", rulebook, "--json").json["rulebooks"]
-    names = [*described["events"], *(each["name"] for each in described["parameters"])]
-    assert [name for name in names if f"`{name}`" not in page] == []

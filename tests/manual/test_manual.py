@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from docs.generate import generated
 from workflow.replay import replay
 from workflow.rulebook import RULEBOOKS
-from workflow.store import Store
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -73,41 +73,14 @@ def test_the_readme_lists_every_page():
     ] == []
 
 
-@pytest.mark.parametrize("name", ["nz-electricity", "nz-gas", "nz-realtime", "wa-price-limits"])
-def test_a_rulebooks_diagram_is_drawn_from_its_table(name):
-    assert blocks(ROOT / "docs" / f"{name}.md", "mermaid") == [
-        RULEBOOKS[name].machine.diagram() + "\n"
-    ]
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_generated_parts_are_up_to_date(page):
+    assert generated(page.read_text()) == page.read_text(), "run `make docs`"
 
 
-def rule_table():
-    section = (ROOT / "docs" / "nz-electricity.md").read_text().split("## From rule to scenario")[1]
-    rows = re.findall(r"^\| (\d.*?) \| (.*) \|$", section, re.MULTILINE)
-    return [(rules.split(", "), re.findall(r"`(.*?)`", names)) for rules, names in rows]
-
-
-def cited_in(scenario):
-    """The rules that a scenario's trail and refusals cite. An excused duty stands for 3.10."""
-    with Store() as store:
-        result = replay(ROOT / "fixtures" / "nz-electricity" / f"{scenario}.yaml", store)
-        trail = " ".join(record.body for record in result.records())
-    refusals = " ".join(event.refused or "" for event in result.scenario.events)
-    text = f"{trail} {refusals}".replace('"excused"', "rule 3.10")
-    return set(re.findall(r'(?:"rule":"|rule )(\d[\dA-C.]*)', text))
-
-
-@pytest.mark.parametrize(("rules", "scenarios"), rule_table(), ids=lambda each: each[0])
-def test_each_scenario_in_the_rule_table_exercises_its_rules(rules, scenarios):
-    for scenario in scenarios:
-        cited = cited_in(scenario)
-        assert [rule for rule in rules if not any(is_under(each, rule) for each in cited)] == []
-
-
-def test_the_rule_table_covers_every_transition():
-    listed = [rule for rules, _ in rule_table() for rule in rules]
-    taken = {row.rule for row in RULEBOOKS["nz-electricity"].machine.table}
-    assert {rule for rule in taken if not any(is_under(rule, each) for each in listed)} == set()
-
-
-def is_under(rule, heading):
-    return f"{rule}.".startswith(f"{heading}.")
+@pytest.mark.parametrize("name", RULEBOOKS.names())
+def test_a_rulebooks_page_has_its_timetable_and_diagram_and_names_its_events(name):
+    page = (ROOT / "docs" / f"{name}.md").read_text()
+    assert f"<!-- priceclock rules {name} --markdown timetable -->" in page
+    assert f"```mermaid\n{RULEBOOKS[name].machine.diagram()}\n```" in page
+    assert [kind.name for kind in RULEBOOKS[name].events if f"`{kind.name}`" not in page] == []

@@ -8,7 +8,7 @@ import pytest
 import typer
 
 import cli
-from workflow.plugins import PLUGINS, Registry
+from workflow.plugins import PLUGINS
 
 PAGE = (Path(__file__).parents[2] / "docs" / "public-surface.md").read_text()
 
@@ -35,11 +35,8 @@ def usage(name, command):
 
 
 def test_every_command_is_listed_with_its_arguments_and_options():
-    commands = dict(cli.ENGINE_COMMANDS)
-    for supplied in Registry("priceclock.commands", "set of commands"):
-        commands |= supplied
     found = {}
-    for name, command in commands.items():
+    for name, command in cli.all_commands().items():
         module, attribute = command.target.split(":")
         target, app = getattr(import_module(module), attribute), typer.Typer(add_completion=False)
         if isinstance(target, typer.Typer):

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib.metadata import EntryPoints, entry_points
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
+from importlib.util import find_spec
+from pkgutil import iter_modules
 from typing import Generic, TypeVar
 
 from workflow.errors import BadInput
@@ -52,5 +54,25 @@ class Registry(Generic[T]):
             raise BadInput(f"unknown {self._noun} {name!r}; installed: {', '.join(self.names())}")
         if len(found) > 1:
             raise BadInput(f"two packages supply the {self._noun} {name!r}: {' and '.join(found)}")
-        value: T = found.popitem()[1].load()
+        point = found.popitem()[1]
+        try:
+            value: T = point.load()
+        except ModuleNotFoundError:
+            _require_not_hidden(point)
+            raise
         return value
+
+
+def _require_not_hidden(point: EntryPoint) -> None:
+    """A user's own `rules.py` comes before an installed package of that name."""
+    package, _, inside = point.module.partition(".")
+    found = find_spec(package)
+    if not (found and found.origin and inside):
+        return
+    folders = found.submodule_search_locations or []
+    if inside.partition(".")[0] not in {module.name for module in iter_modules(folders)}:
+        owner = point.dist.name if point.dist else point.name
+        raise BadInput(
+            f"{found.origin.removesuffix('__init__.py')} hides {owner}'s own package {package!r}. "
+            "Rename it, or take its folder off Python's path"
+        ) from None

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
+from priceclock import Plugin
 from rules.nz_realtime.interim import InterimRequest, Prices
-from workflow.plugins import Plugin
 
 
 def closing_price(request: InterimRequest) -> Prices:

@@ -1,4 +1,7 @@
-"""Fixtures for testers, which pytest finds wherever Priceclock is installed."""
+"""Fixtures for testers, which pytest finds wherever Priceclock is installed.
+
+Pytest loads this in every project, so it imports nothing of ours until a fixture is used.
+"""
 
 import pkgutil
 from collections.abc import Callable, Iterator
@@ -16,8 +19,7 @@ if TYPE_CHECKING:
 @pytest.fixture
 def replay_timeline(request: pytest.FixtureRequest) -> Iterator[Callable[[str | Path], "Replay"]]:
     """Replays a scenario, found from the test's own folder, and fails on any difference."""
-    from workflow.replay import replay
-    from workflow.store import Store
+    from priceclock import Store, replay
 
     with ExitStack() as stores:
 
@@ -35,6 +37,7 @@ def freezable() -> None:
     """Builds every model before a test freezes time, since pydantic cannot under a freeze."""
     from pydantic import BaseModel
 
+    from priceclock import Rulebook  # noqa: F401 (This says plainly if our engine is hidden.)
     from workflow.console import commands
     from workflow.rulebook import RULEBOOKS
 
