@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-__all__ = ["warn"]
+__all__ = ["collecting", "warn"]
 
 
 class InputWarning(NamedTuple):

@@ -85,4 +85,4 @@ from workflow.tables import (
     whole_number as whole_number,
     yes_no as yes_no,
 )
-from workflow.warnings import warn as warn
+from workflow.warnings import collecting as collecting, warn as warn

@@ -54,10 +54,17 @@ def _then(machine: Machine, row: Transition) -> list[str]:
         *([_sentence(in_words(row.does))] if row.does else []),
         *(_published(machine, notice) for notice in row.publishes),
         *([f"This meets {listed(met)}."] if met else []),
-        *(_owed(machine, duty) for duty in row.opens),
+        *_opened(machine, row),
         *([f"Then {machine.follow_ups[row.then]}."] if row.then else []),
     ]
     return effects or ["It is recorded."]
+
+
+def _opened(machine: Machine, row: Transition) -> list[str]:
+    first = next(each for each in machine.table if each.opens == row.opens)
+    if first is not row and len(row.opens) > 1:
+        return [f"The same duties open as in the first row for {first.rule}."]
+    return [_owed(machine, duty) for duty in row.opens]
 
 
 def _by(machine: Machine, deadline: str | None) -> str:

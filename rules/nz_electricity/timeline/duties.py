@@ -31,7 +31,7 @@ class DayOwes(Owes):
 
     @property
     def condition(self) -> str:
-        names = {"scada": "SCADA", "spring_washer": "spring washer"}
+        names = {"scada": "SCADA", "spring_washer": "a spring washer"}
         kinds = listed((names.get(kind, kind) for kind in self.kinds), "or")
         named = [f"the situation is {kinds}"] if kinds else []
         return listed(filter(None, [*named, super().condition]))

@@ -35,6 +35,11 @@ def period_affected(facts: Facts) -> bool:
     return facts.period.situation
 
 
+def period_named(facts: Facts) -> bool:
+    """It names the period."""
+    return facts.period.situation
+
+
 def day_affected(facts: Facts) -> bool:
     """Any period of the day has a situation."""
     return facts.day.situation

@@ -39,7 +39,7 @@ TABLE = [
                meets=[duties.INPUT], opens=duties.INPUT_NOTICES),
     Transition((*UNDECIDED, "offers_owed", *_DECIDED), "scada_notice", None, "3.5.4",
                facts.after_0900, opens=[duties.FURTHER_SCADA_NOTICE]),
-    Transition(("checked", *_NOTIFIED), "scada_notice", "affected", "3.5", facts.period_affected,
+    Transition(("checked", *_NOTIFIED), "scada_notice", "affected", "3.5", facts.period_named,
                does=notice.give_scada_ground,
                opens=[duties.FURTHER_SCADA_NOTICE, duties.GRID_OWNERS_DATA]),
     Transition("checked", "scada_notice", "unaffected", "3.5"),

@@ -114,7 +114,7 @@ def _table(described: dict[str, Any], which: str) -> Table:
         return ["Parameter", "From", "Value", "Source"], _parameter_rows(described[which])
     if which == "states":
         return ["State", "Meaning"], [(f"`{name}`", it) for name, it in described[which].items()]
-    rows = [(each["rule"], each["when"], " ".join(each["then"])) for each in described[which]]
+    rows = [(each["rule"], each["when"], "\n".join(each["then"])) for each in described[which]]
     return ["Rule", "When", "Then"], rows
 
 
@@ -126,7 +126,9 @@ def _plain(table: Table) -> Table:
 def _markdown(described: dict[str, Any], which: str) -> str:
     headers, rows = _table(described, which)
     head, *body = (f"| {' | '.join(cells)} |" for cells in [headers, *rows])
-    return "\n".join([head, "|---" * len(headers) + "|", *body])
+    return "\n".join(
+        [head, "|---" * len(headers) + "|", *(line.replace("\n", "<br>") for line in body)]
+    )
 
 
 def _print_timetable(described: dict[str, Any]) -> None:
