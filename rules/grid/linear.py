@@ -192,6 +192,18 @@ class Draft:
         self._row_upper.append(upper)
         return len(self._row_lower) - 1
 
+    def penalties(self, cost: float, violations: list[str]) -> Ints:
+        count = len(violations)
+        first = self.columns(np.full(count, cost), np.zeros(count), np.full(count, inf))
+        self.violations.update(enumerate(violations, first))
+        return np.arange(first, first + count)
+
+    def upper(self, column: int) -> float:
+        return self._upper[column]
+
+    def set_upper(self, column: int, upper: float) -> None:
+        self._upper[column] = upper
+
     def columns(self, cost: Floats, lower: Floats, upper: Floats) -> int:
         """Add a block of columns, and give the number of the first."""
         first = len(self.cost)

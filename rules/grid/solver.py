@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import highspy
 import numpy as np
@@ -47,6 +48,9 @@ INTEGER = Method(
 )
 
 
+_NOTHING_BELOW = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kObjectiveBound)
+
+
 class NotSolved(RuntimeError):
     """HiGHS stopped short of an optimum, so there is no price."""
 
@@ -86,7 +90,7 @@ class Solver:
             self._highs.resetOptions()
             for name, value in {"output_flag": False, "parallel": "off", **method.options}.items():
                 self._highs.setOptionValue(name, value)
-        self._matrix = matrix
+        self._matrix, self._bounds = matrix, bounds
         self._block = block = matrix.whole if method.has_penalties else matrix.without_penalties
         columns, rows = block.columns, slice(len(matrix.cost), None)
         status = self._highs.passModel(
@@ -102,6 +106,7 @@ class Solver:
             self._highs.setBasis(start)
 
     def set_bounds(self, bounds: Bounds) -> None:
+        self._bounds = bounds
         columns, rows = self._block.columns, slice(len(self._matrix.cost), None)
         self._highs.changeColsBounds(
             *_all_of(len(columns)), bounds.lower[columns], bounds.upper[columns]
@@ -109,6 +114,18 @@ class Solver:
         self._highs.changeRowsBounds(  # type: ignore[attr-defined]
             *_all_of(self._matrix.row_count), bounds.lower[rows], bounds.upper[rows]
         )
+
+    def narrow(self, bounds: Bounds, start: Basis | None = None) -> None:
+        """Change the bounds of a few columns, and go back to an earlier basis if one is given."""
+        before, self._bounds = self._bounds, bounds
+        differs = (bounds.lower != before.lower) | (bounds.upper != before.upper)
+        places = differs[self._block.columns].nonzero()[0].astype(np.int32)
+        columns = self._block.columns[places]
+        self._highs.changeColsBounds(
+            len(places), places, bounds.lower[columns], bounds.upper[columns]
+        )
+        if start is not None:
+            self._highs.setBasis(start)
 
     def set_cost(self, cost: Floats) -> None:
         columns = self._block.columns
@@ -131,6 +148,19 @@ class Solver:
         if not self._method.has_penalties and (optimum.duals[self._matrix.penalties] <= 0).any():
             raise NotSolved("a penalty would be as cheap")
         return optimum
+
+    def solve_below(self, cutoff: float) -> Optimum | None:
+        """The optimum, or None as soon as it is proved that no solution costs less than this."""
+        self._highs.setOptionValue("objective_bound", cutoff)
+        try:
+            optimum = self.solve()
+        except NotSolved:
+            if self._highs.getModelStatus() in _NOTHING_BELOW:
+                return None
+            raise
+        finally:
+            self._highs.setOptionValue("objective_bound", inf)
+        return optimum if optimum.cost < cutoff else None
 
     def _is_best_found(self, status: highspy.HighsModelStatus) -> bool:
         is_cut_short = status == highspy.HighsModelStatus.kSolutionLimit

@@ -4,27 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-REASON = "the gdx extra is not installed"
+from tests.support.gdx import write_gdx
 
-
-def write_gdx(path, symbols):
-    """A list is a set, and a dict a parameter, whose zeros are left out as GAMS leaves them."""
-    gdx = pytest.importorskip("gams.core.gdx", reason=REASON)
-    library = pytest.importorskip("gamspy_base", reason=REASON).directory
-    handle, values = gdx.new_gdxHandle_tp(), gdx.doubleArray(gdx.GMS_VAL_MAX)
-    assert gdx.gdxCreateD(handle, library, gdx.GMS_SSSIZE)[0]
-    assert gdx.gdxOpenWrite(handle, str(path), "tests")[0]
-    for name, records in symbols.items():
-        is_set = isinstance(records, list)
-        kind = gdx.GMS_DT_SET if is_set else gdx.GMS_DT_PAR
-        assert gdx.gdxDataWriteStrStart(handle, name, "", len(next(iter(records))), kind, 0)
-        for labels in records:
-            values[0] = 0 if is_set else records[labels]
-            assert not (is_set or values[0]) or gdx.gdxDataWriteStr(handle, list(labels), values)
-        assert gdx.gdxDataWriteDone(handle)
-    gdx.gdxClose(handle)
-    gdx.gdxFree(handle)
-    return path
+pytest.importorskip("polars_gdx", reason="the gdx extra is not installed")
 
 
 def one_period(period):
@@ -136,7 +118,7 @@ def test_a_file_cut_short_is_refused(priceclock, tmp_path):
 
 
 def test_the_reader_is_an_optional_extra(priceclock, tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "gamspy_base", None)
+    monkeypatch.setitem(sys.modules, "polars_gdx", None)
     (tmp_path / "FP.gdx").write_bytes(b"{\x07GAMSGDX")
     (tmp_path / "FP.csv").write_text("node,mw")
     assert ".[gdx]" in priceclock("import", "FP.gdx", status=2).err
@@ -144,7 +126,6 @@ def test_the_reader_is_an_optional_extra(priceclock, tmp_path, monkeypatch):
 
 
 def test_the_real_case_gives_vspds_556_prices(priceclock, priced, public_data):
-    pytest.importorskip("gamspy_base", reason=REASON)
     folder = public_data / "nz-2013-10-20"
     priceclock("import", folder / "FP_2013102016.gdx")
     found = priced("2013-10-20", 16, "2013-10-20")

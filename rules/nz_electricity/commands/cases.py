@@ -1,22 +1,22 @@
-"""`priceclock check`, `init` and `import`."""
+"""`priceclock check` and `init`, and what `import` does with a final-pricing case."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
+from rules.market_files.folders import as_argument
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.gdx import import_case
 from rules.nz_electricity.case.review import Review, review
 from rules.nz_electricity.case.starter import starter_case
-from rules.nz_electricity.case.writing import require_empty, write_case
+from rules.nz_electricity.case.writing import write_case
 from rules.nz_electricity.commands.options import CaseArgument
-from rules.nz_electricity.market import trading_day
 from workflow.calendars import TradingDay
-from workflow.console.options import Json
-from workflow.console.output import print_json, print_table, progress, say
+from workflow.console.kit import Dates, Json, print_json, print_table, progress, say, with_warnings
 from workflow.errors import BadInput
 from workflow.tables import Problem
 from workflow.wording import counted
@@ -31,16 +31,21 @@ def check(
     revises: Annotated[
         Path | None, typer.Option(help="Check CASE as revised data, laid over this case.")
     ] = None,
+    dates: Dates = None,
     as_json: Json = False,
 ) -> None:
     """List every problem in a case, with its file, row and column."""
     found = review(case, trading_day(day) if day else _day_named(revises or case), revises)
     if as_json:
+        # The released "warnings" is a list of texts, so each check's name stands beside it.
+        details = [{"check": "case", "text": text} for text in found.warnings]
+        details += cast(list[dict[str, str]], with_warnings({})["warnings"])
         print_json(
             {
                 "problems": [asdict(problem) for problem in found.problems],
                 "rows": found.rows,
-                "warnings": found.warnings,
+                "warnings": [each["text"] for each in details],
+                "warning_details": details,
             }
         )
     elif not found.problems:
@@ -57,21 +62,11 @@ def init(
     write_case(starter_case(), folder, as_template=True)
     say(f"Wrote a case of four buses to {folder}. Tables and columns left empty are optional.")
     say("Edit its files, then:")
-    say(f"  priceclock check {_argument(folder)}")
-    say(f"  priceclock price {_argument(folder)} --day 2006-07-10")
+    say(f"  priceclock check {as_argument(folder)}")
+    say(f"  priceclock price {as_argument(folder)} --day 2006-07-10")
 
 
-def import_gdx(
-    file: Annotated[Path, typer.Argument(help="A final-pricing case, such as FP_20131020.gdx.")],
-    folder: Annotated[
-        Path | None,
-        typer.Argument(help="A new or empty folder.  [default: the trading day, as 2013-10-20]"),
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Make a case folder from a vSPD GDX file, and name all that the model does not use."""
-    if folder:
-        require_empty(folder)
+def import_final_pricing_case(file: Path, folder: Path | None, as_json: bool) -> None:
     with progress(f"Reading {file.name}"):
         imported = import_case(file)
     day, account = imported.day.date, imported.account()
@@ -80,20 +75,22 @@ def import_gdx(
     problems = review(folder, imported.day).problems
     if as_json:
         print_json(
-            {
-                "folder": folder,
-                "day": day,
-                "periods": imported.periods,
-                "unused": imported.unused | imported.unused_labels,
-                "partly_used": imported.partly_used,
-                "problems": [asdict(problem) for problem in problems],
-            }
+            with_warnings(
+                {
+                    "folder": folder,
+                    "day": day,
+                    "periods": imported.periods,
+                    "unused": imported.unused | imported.unused_labels,
+                    "partly_used": imported.partly_used,
+                    "problems": [asdict(problem) for problem in problems],
+                }
+            )
         )
     else:
         say("\n".join(account))
         say(f"\nWrote the case to {folder}, with this account in notes.txt. To price it:")
         only = f" --period {imported.periods[0]}" if len(imported.periods) == 1 else ""
-        say(f"  priceclock price {_argument(folder)} --day {day}{only}")
+        say(f"  priceclock price {as_argument(folder)} --day {day}{only}")
     _refuse(folder, problems, ". Mend its files before pricing it", listing=not as_json)
 
 
@@ -122,6 +119,10 @@ def _refuse(case: Path, problems: Sequence[Problem], advice: str, *, listing: bo
     raise BadInput(f"{case} has {counted(len(problems), 'problem')}{advice}")
 
 
-def _argument(path: Path) -> str:
-    # Double quotes serve in every shell, Windows's too.
-    return f'"{path}"' if " " in str(path) else str(path)
+def import_gdx(
+    file: Path,
+    folder: Annotated[Path | None, typer.Argument()] = None,
+    as_json: Json = False,
+) -> None:
+    """Make a case folder from a vSPD GDX file, and name all that the model does not use."""
+    import_final_pricing_case(file, folder, as_json)

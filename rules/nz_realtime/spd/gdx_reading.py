@@ -14,7 +14,7 @@ from rules.market_files.gdx import GdxFile, Records, open_gdx
 from rules.new_zealand import ZONE, trading_day
 from rules.nz_realtime.spd import layout
 from rules.nz_realtime.spd.interval import Interval, IntervalHeading
-from rules.nz_realtime.spd.layout import SOURCES, Source, symbol_name
+from rules.nz_realtime.spd.layout import SOURCES, Source, symbol_name, unknown_symbols
 from rules.nz_realtime.spd.rows import KEYS, ROW_TYPES, Tables
 from workflow import tables
 from workflow.errors import BadInput
@@ -27,14 +27,6 @@ Array = NDArray[Any]
 INTERVALS_AT_ONCE = 24
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _DATE_TIME = re.compile(rf"(\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}}) (\d\d?):(\d\d)(?::(\d\d))?")
-_KNOWN = {
-    name.casefold()
-    for name in (
-        *(symbol_name(source) for sources in SOURCES.values() for source in sources),
-        *(layout.CASES, layout.MODES, layout.INTERVALS, layout.PUBLISHED_SECONDS),
-        *layout.PASSED_OVER,
-    )
-}
 
 
 class _Listed(NamedTuple):
@@ -42,15 +34,6 @@ class _Listed(NamedTuple):
     case: str
     """The case's label, as the file spells it."""
     date_time: str
-
-
-def unknown_symbols(file: GdxFile) -> dict[str, int]:
-    """How many records each symbol holds that the model does not know."""
-    return {
-        symbol.name: symbol.records
-        for name, symbol in file.symbols.items()
-        if symbol.records and name not in _KNOWN
-    }
 
 
 def gdx_intervals(path: Path) -> Iterator[Interval]:

@@ -78,6 +78,11 @@ class Interval(IntervalHeading):
             return {offer.offer: offer.solved_initial_mw for offer in offers}
         return {offer.offer: offer.initial_mw for offer in offers}
 
+    def starts_from(self, before: IntervalHeading) -> bool:
+        """Whether this is a forecast that takes its starting output from that interval's solve."""
+        follows = (self.case, self.start) == (before.case, before.end)
+        return follows and not self.is_real_time and not any(self.start_mw.values())
+
     def to_json(self) -> dict[str, Any]:
         """The interval as plain values, which are the same whatever file it was read from."""
         return {

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from rules.market_files.gdx import GdxFile
+
 PREFIX = "i_dateTime"
 
 
@@ -182,3 +184,22 @@ def fields_of(table: str) -> dict[str, str]:
     """The GDX field that fills each of a table's columns, for those that have one."""
     named = [source.value for source in SOURCES[table] if not isinstance(source.value, str)]
     return {column: field for fields in named for field, column in fields.items()}
+
+
+_KNOWN = {
+    name.casefold()
+    for name in (
+        *(symbol_name(source) for sources in SOURCES.values() for source in sources),
+        *(CASES, MODES, INTERVALS, PUBLISHED_SECONDS),
+        *PASSED_OVER,
+    )
+}
+
+
+def unknown_symbols(file: GdxFile) -> dict[str, int]:
+    """How many records each symbol holds that the model does not know."""
+    return {
+        symbol.name: symbol.records
+        for name, symbol in file.symbols.items()
+        if symbol.records and name not in _KNOWN
+    }

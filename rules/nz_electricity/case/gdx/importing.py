@@ -6,11 +6,11 @@ from datetime import date
 from pathlib import Path
 from textwrap import wrap
 
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.gdx.period import Period
 from rules.nz_electricity.case.gdx.symbols import Symbols, read_symbols
 from rules.nz_electricity.case.reading import case_from_rows
 from rules.nz_electricity.case.tables import EVERY_PERIOD, KEYS, Case, Key, Row, Rows
-from rules.nz_electricity.market import trading_day
 from workflow import tables
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
@@ -90,7 +90,7 @@ def _day(symbols: Symbols) -> TradingDay:
         if not (found := symbols.by_name.get(name.casefold())) or not any(found.records.values()):
             raise BadInput(
                 f"{symbols.file} is not a vSPD final-pricing case: it has no {name}. "
-                "The five-minute cases published since November 2022 have another layout"
+                "Nor is it a case of today's market, which has i_caseDefn"
             )
     for name, expected in _SETTINGS.items():
         if (value := symbols.scalar(name)) not in (None, expected):

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from rules.nz_electricity.case.gdx.symbols import Labels, Records, Symbols
+from rules.market_files.gdx import Labels, Records
+from rules.nz_electricity.case.gdx.symbols import Symbols
 
 Record = dict[str, Any]
 

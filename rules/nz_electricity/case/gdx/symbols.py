@@ -1,21 +1,12 @@
-"""The symbols of a GDX file, read with GAMS's own library."""
+"""The symbols of a final-pricing case, with a note of which the import has used."""
 
-import math
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
+from rules.market_files.gdx import Records, open_gdx
 from workflow.errors import BadInput
-from workflow.tables import limits, read_bytes
-
-Labels = tuple[str, ...]
-Records = dict[Labels, float]
-
-_SIGNATURE = b"GAMSGDX"
+from workflow.tables import limits
 
 
 @dataclass
@@ -59,52 +50,11 @@ class Symbols:
 
 
 def read_symbols(path: Path) -> Symbols:
-    if _SIGNATURE not in read_bytes(path, path.name, limits.FILE_BYTES)[:64]:
-        raise BadInput(f"{path.name} is not a GDX file")
-    with _opened(path) as (gdx, handle):
-        numbers = range(1, gdx.gdxSystemInfo(handle)[1] + 1)
-        if sum(gdx.gdxSymbolInfoX(handle, number)[1] for number in numbers) > limits.ROWS:
+    with open_gdx(path) as file:
+        if sum(symbol.records for symbol in file.symbols.values()) > limits.ROWS:
             raise BadInput(f"{path.name} has more than the limit of {limits.ROWS:,} records")
-        symbols = [_symbol(gdx, handle, number, path.name) for number in numbers]
-    return Symbols(path.name, {symbol.name.casefold(): symbol for symbol in symbols})
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
-    try:
-        import gamspy_base
-        from gams.core import gdx
-    except ImportError:
-        raise BadInput(
-            "reading a GDX file needs GAMS's library, part of which is not open source: "
-            "pip install '.[gdx]'"
-        ) from None
-    handle = gdx.new_gdxHandle_tp()
-    loaded, cause = gdx.gdxCreateD(handle, gamspy_base.directory, gdx.GMS_SSSIZE)
-    if not loaded:
-        raise BadInput(f"GAMS's library cannot be loaded: {cause}")
-    try:
-        if not gdx.gdxOpenRead(handle, os.fspath(path))[0]:
-            raise BadInput(f"{path.name} is damaged or cut short")
-        yield gdx, handle
-    finally:
-        gdx.gdxClose(handle)
-        gdx.gdxFree(handle)
-
-
-def _symbol(gdx: Any, handle: Any, number: int, file: str) -> Symbol:
-    _, name, dimensions, kind = gdx.gdxSymbolInfo(handle, number)
-    special = {gdx.GMS_SV_EPS: 0.0, gdx.GMS_SV_PINF: math.inf, gdx.GMS_SV_MINF: -math.inf}
-    special |= dict.fromkeys((gdx.GMS_SV_NA, gdx.GMS_SV_UNDEF), math.nan)
-    is_set = kind != gdx.GMS_DT_PAR
-    records = {}
-    read, count = gdx.gdxDataReadStrStart(handle, number)
-    for _ in range(count):
-        read, labels, values, _ = gdx.gdxDataReadStr(handle)
-        if not read:
-            break
-        records[tuple(labels)] = 1.0 if is_set else special.get(values[0], values[0])
-    if not read:
-        raise BadInput(f"{file} is damaged: {name} cannot be read")
-    gdx.gdxDataReadDone(handle)
-    return Symbol(name, records, lists_labels=is_set and dimensions == 1)
+        by_name = {
+            key: Symbol(name, file.records(name, dimensions), is_set and dimensions == 1)
+            for key, (name, is_set, dimensions, _) in file.symbols.items()
+        }
+    return Symbols(path.name, by_name)

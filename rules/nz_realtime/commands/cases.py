@@ -1,0 +1,182 @@
+"""`priceclock realtime price`, and what `import` does with today's cases."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rules.market_files.folders import as_argument, write_folder
+from rules.market_files.gdx import open_gdx
+from rules.new_zealand import ZONE
+from rules.nz_realtime.spd.batch import Priced, chains, price_intervals
+from rules.nz_realtime.spd.interval import SCHEDULES, Interval, IntervalHeading
+from rules.nz_realtime.spd.layout import unknown_symbols
+from rules.nz_realtime.spd.period_prices import period_prices
+from rules.nz_realtime.spd.reading import read_intervals
+from rules.nz_realtime.spd.rows import ISLANDS, RESERVE_CLASSES
+from rules.nz_realtime.spd.table_writing import tables_of_many
+from workflow.console.kit import (
+    Dates,
+    Json,
+    period_list,
+    print_json,
+    print_table,
+    progress,
+    say,
+    with_warnings,
+)
+from workflow.errors import BadInput
+from workflow.money import round_half_up
+from workflow.tables import code, did_you_mean
+from workflow.wording import counted, iso_time, periods_phrase
+
+_RESERVES = [(island, each) for island in ISLANDS for each in RESERVE_CLASSES]
+
+Line = tuple[list[object], Mapping[str, Decimal], Mapping[str, Mapping[str, Decimal]]]
+"""The cells that begin a row of the table, with the row's energy and reserve prices."""
+
+
+def price(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="A GDX file, or tables such as `import` writes."),
+    ],
+    period: Annotated[list[str] | None, typer.Option(help="Only these, as 36 or 36-38.")] = None,
+    node: Annotated[list[str] | None, typer.Option(help="Only this node.")] = None,
+    by_period: Annotated[
+        bool,
+        typer.Option("--by-period", help="Weight each period's cases by their published seconds."),
+    ] = False,
+    dispatch: Annotated[
+        bool, typer.Option("--dispatch", help="With --json, add outputs, loads and flows.")
+    ] = False,
+    jobs: Annotated[int, typer.Option(min=1, help="Processes to share the intervals among.")] = 1,
+    dates: Dates = None,
+    as_json: Json = False,
+) -> None:
+    """Price the cases of today's market, without publishing."""
+    periods, nodes = period_list(period), list(dict.fromkeys(code(n.strip()) for n in node or ()))
+    if dispatch and not as_json:
+        raise BadInput("--dispatch gives too many figures for a table: add --json")
+    for file in files:
+        if not file.exists():
+            raise BadInput(f"{file}: no such file or folder")
+    priced = []
+    with progress("Pricing") as advance:
+        for each in price_intervals(
+            _having(nodes, files),
+            jobs,
+            with_dispatch=dispatch,
+            wanted=lambda heading: not periods or heading.period in periods,
+        ):
+            if nodes:
+                each.solution.prices = {name: each.solution.prices[name] for name in nodes}
+            priced.append(each)
+            advance()
+    _require_periods(periods, [each.heading for each in priced])
+    if as_json:
+        document = {"intervals": list(map(_document, priced))}
+        if by_period:
+            document["periods"] = [each._asdict() for each in period_prices(priced)]
+        print_json(with_warnings(document))
+    elif by_period:
+        lines: list[Line] = [
+            ([each.day, each.period, len(each.seconds)], each.prices, each.reserve_prices)
+            for each in period_prices(priced)
+        ]
+        _print_prices(["Day", "Period", "Cases"], lines, nodes)
+    else:
+        _print_prices(["Start", "Period", "Schedule"], list(map(_line, priced)), nodes)
+
+
+def import_cases(file: Path, folder: Path | None, periods: Sequence[int], as_json: bool) -> None:
+    headings: list[IntervalHeading] = []
+
+    def chosen() -> Iterator[Interval]:
+        for chain in chains(read_intervals(file), lambda h: not periods or h.period in periods):
+            headings.extend(interval.heading for interval in chain)
+            yield from chain
+
+    with progress(f"Reading {file.name}"):
+        tables = tables_of_many(chosen())
+    _require_periods(periods, headings)
+    day = headings[0].day
+    folder = folder or Path(str(day))
+    write_folder(tables, folder)
+    cases = list(dict.fromkeys(heading.case for heading in headings))
+    if as_json:
+        with open_gdx(file) as opened:
+            unused = unknown_symbols(opened)
+        document = {
+            "folder": folder,
+            "day": day,
+            "periods": sorted({heading.period for heading in headings}),
+            "cases": cases,
+            "unused": unused,
+            "partly_used": {},
+            "problems": [],
+        }
+        print_json(with_warnings(document))
+        return
+    written = f"{counted(len(headings), 'interval')} of {counted(len(cases), 'case')}"
+    say(f"Wrote {written} to {folder}, as {counted(len(tables), 'table')}. To price them:")
+    say(f"  priceclock realtime price {as_argument(folder)}")
+
+
+def _having(nodes: Sequence[str], files: Sequence[Path]) -> Iterator[Interval]:
+    for file in files:
+        for interval in read_intervals(file):
+            for name in nodes:
+                if name not in (known := interval.node_names):
+                    raise BadInput(f"{interval.name} has no node {name}{did_you_mean(name, known)}")
+            yield interval
+
+
+def _require_periods(periods: Sequence[int], headings: Sequence[IntervalHeading]) -> None:
+    if missing := set(periods) - {heading.period for heading in headings}:
+        raise BadInput(f"no case is for {periods_phrase(missing)}")
+
+
+def _document(priced: Priced) -> dict[str, Any]:
+    heading, solution = priced
+    return {
+        "case": heading.case,
+        "start": iso_time(heading.start, ZONE),
+        "period": heading.period,
+        "schedule": SCHEDULES[heading.mode],
+        "published_seconds": heading.published_seconds,
+        "prices": solution.prices,
+        **solution.model_dump(exclude={"prices", "price_ranges", "warnings"}, exclude_none=True),
+    }
+
+
+def _line(priced: Priced) -> Line:
+    heading, solution = priced
+    start = f"{heading.start.astimezone(ZONE):%Y-%m-%d %H:%M}"
+    cells: list[object] = [start, heading.period, SCHEDULES[heading.mode]]
+    return cells, solution.prices, solution.reserve_prices
+
+
+def _print_prices(headers: list[str], lines: list[Line], nodes: Sequence[str]) -> None:
+    if len(lines) == 1 and not nodes:
+        print_table(["Node", "$/MWh"], lines[0][1].items(), right=["$/MWh"])
+    energy = list(nodes) or ["Lowest", "Mean", "Highest"]
+    rows = [
+        [*cells, *([prices[name] for name in nodes] or _summary(list(prices.values())))]
+        for cells, prices, _ in lines
+    ]
+    title = "Energy prices, $/MWh. Not published."
+    print_table([*headers, *energy], rows, title, right=[headers[1], *energy], unbroken=headers)
+    if not nodes:
+        markets = [" ".join(market) for market in _RESERVES]
+        rows = [[*cells, *(of[i][each] for i, each in _RESERVES)] for cells, _, of in lines]
+        title = "Reserve prices, $/MWh."
+        print_table(
+            [*headers, *markets], rows, title, right=[headers[1], *markets], unbroken=headers
+        )
+
+
+def _summary(prices: list[Decimal]) -> list[Decimal]:
+    return [min(prices), round_half_up(sum(prices, Decimal(0)) / len(prices)), max(prices)]
