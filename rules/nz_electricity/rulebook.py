@@ -15,7 +15,7 @@ from rules.nz_electricity.timeline.subject import PricingDay
 from rules.nz_electricity.timeline.table import MACHINE
 from rules.nz_electricity.timeline.upgrade import upgrade
 from workflow.calendars import TradingDay
-from workflow.rulebook import PublishedNotice, Step, TableRulebook
+from workflow.rulebook import PriceExplanation, PublishedNotice, Step, TableRulebook
 
 
 class FinalPricing(TableRulebook[DayState]):
@@ -53,6 +53,14 @@ class FinalPricing(TableRulebook[DayState]):
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
         return files_of(notice)
+
+    def why(
+        self, state: DayState, step: Step, notice: PublishedNotice, period: int, node: str
+    ) -> PriceExplanation:
+        # Imported late, since it loads the solver.
+        from rules.nz_electricity.explaining import explain_published
+
+        return explain_published(self.timeline(state, step), notice, period, node)
 
     def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
         """Each trading day that ended in this time owes its input that morning."""

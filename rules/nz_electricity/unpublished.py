@@ -14,6 +14,7 @@ from rules.nz_electricity.pricing.contract import Penalties, PricingRequest, Pri
 from rules.nz_electricity.situations import Finding, examine
 from workflow.calendars import TradingDay
 from workflow.plugins import run_here
+from workflow.rulebook import PriceExplanation
 
 
 class CasePricer:
@@ -31,6 +32,14 @@ class CasePricer:
         case = read_case(path, day)
         require_sound(case, day)
         return cls(case, day, PENALTIES.built_in(day.date), TRIGGER_RATIO.built_in(day.date))
+
+    def explain(self, period: int, node: str, finding: Finding) -> PriceExplanation:
+        """Say why a node has the price that `findings` gave it, with nothing relaxed."""
+        # Imported late, since it loads the timeline.
+        from rules.nz_electricity.explaining import explain_finding
+
+        request = PricingRequest(self.case, {period: self.demand[period].mw}, self._penalties)
+        return explain_finding(request, period, node, finding, self.trigger_ratio)
 
     def findings(
         self,

@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
+from rules.new_zealand import trading_day
 from rules.nz_electricity.case.checks import require_sound
 from rules.nz_electricity.case.reading import case_from_rows
-from rules.nz_electricity.market import trading_day
 from rules.nz_electricity.parameters import PENALTIES, TRIGGER_RATIO
 from rules.nz_electricity.unpublished import CasePricer
 

@@ -27,7 +27,7 @@ def appendix_5(fixtures):
 
 def test_json_gives_each_period_its_prices_situations_constraints_and_cost(priceclock, ring):
     document = priceclock("price", ring("case"), "--day", DAY, "--json").json
-    assert list(document) == ["periods"]
+    assert list(document) == ["periods", "warnings"]
     assert list(document["periods"]) == [str(period) for period in range(1, 49)]
     assert document["periods"]["36"] == {
         "prices": dict.fromkeys(["BPE", "OTA", "TKU", "WKM"], "50.00"),
@@ -77,9 +77,10 @@ def test_many_days_are_each_priced_as_they_are_alone(priceclock, ring, jobs):
     arguments = [each for day, case in cases.items() for each in (case, "--day", day)]
     assert priceclock("price", *arguments, "--jobs", jobs, "--json").json == {
         "days": {
-            day: priceclock("price", case, "--day", day, "--json").json
+            day: {"periods": priceclock("price", case, "--day", day, "--json").json["periods"]}
             for day, case in cases.items()
-        }
+        },
+        "warnings": [],
     }
 
 
@@ -122,3 +123,34 @@ def test_the_contract_and_the_plugins_version_need_no_solver():
         "sys.exit(bool({'numpy', 'highspy'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_why_explains_a_node_in_its_dearest_period(priceclock, ring):
+    case = ring("case")
+    (case / "demand.csv").write_text("period,node,mw\n,WKM,200\n36,WKM,241\n")
+    why = priceclock("price", case, "--day", DAY, "--why", "WKM", "--json").json
+    assert (why["period"], why["is_spring_washer"]) == (36, True)
+    assert why["price"] == why["periods"]["36"]["prices"]["WKM"]
+    assert (
+        "did you mean WKM" in priceclock("price", case, "--day", DAY, "--why", "WMK", status=2).err
+    )
+
+
+def test_why_gives_sentences_first_and_figures_after(priceclock, appendix_5):
+    text = priceclock("price", appendix_5, "--day", DAY, "--period", 1, "--why", "WKM").text
+    assert text.index("2 MW more from B's $120.00 offer") < text.index("B energy +2.0000 120.00")
+
+
+def test_dispatch_gives_generation_and_flows(priceclock, appendix_5):
+    command = ("price", appendix_5, "--day", DAY, "--dispatch")
+    dispatch = priceclock(*command, "--json").json["periods"]["1"]["dispatch"]
+    assert dispatch["generation_mw"] == {"BPE": 100, "OTA": 200}
+    assert "TKU_WKM 100.000" in priceclock(*command, "--period", 1).text
+    assert "--period" in priceclock(*command, status=2).err
+
+
+def test_warnings_come_back_from_other_processes(priceclock, ring):
+    cases = [ring("2006-07-10"), ring("2006-07-11")]
+    (cases[1] / "demand.csv").write_text("node,mw\nWKM,2")
+    document = priceclock("price", *cases, "--jobs", 2, "--period", 1, "--json").json
+    assert [each["check"] for each in document["warnings"]] == ["cut_short"]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from workflow.console.app import fail_check
+from workflow.console.explanations import print_explanation
 from workflow.console.options import DEFAULT_DB, Dates, Db, Json, Recording, period_list
 from workflow.console.output import print_json, print_table, progress, say, with_warnings
 
@@ -24,6 +25,7 @@ __all__ = [
     "look_at",
     "period_list",
     "present",
+    "print_explanation",
     "print_json",
     "print_table",
     "progress",

@@ -13,11 +13,22 @@ from workflow.rulebook.standing import CutOff, Duty, Standing
 from workflow.rulebook.step import NothingNew, Step
 from workflow.rulebook.table_rulebook import TableRulebook
 from workflow.rulebook.timeline import Timeline
+from workflow.rulebook.why import (
+    ConstraintEffect,
+    PriceExplanation,
+    PriceParts,
+    PriceSpell,
+    Redispatch,
+    Sketch,
+    SketchLine,
+    SketchPoint,
+)
 
 __all__ = [
     "RULEBOOKS",
     "SHARED_SUBJECT",
     "Amount",
+    "ConstraintEffect",
     "CutOff",
     "Dated",
     "Day",
@@ -41,9 +52,16 @@ __all__ = [
     "ParameterInForce",
     "Periods",
     "PluginName",
+    "PriceExplanation",
+    "PriceParts",
+    "PriceSpell",
     "PublishedNotice",
     "Publishes",
+    "Redispatch",
     "Rulebook",
+    "Sketch",
+    "SketchLine",
+    "SketchPoint",
     "Standing",
     "Step",
     "StoredInputs",

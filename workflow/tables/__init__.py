@@ -2,8 +2,7 @@
 
 from workflow.tables import limits
 from workflow.tables.cells import choice, code, period, plain_name, safe_cell, text, yes_no
-from workflow.tables.dates import date_order as date_order
-from workflow.tables.dates import day, days_named, local_time
+from workflow.tables.dates import date_order, day, days_named, local_time
 from workflow.tables.fields import event_fields as event_fields
 from workflow.tables.files import confined as confined
 from workflow.tables.files import read_bytes
@@ -28,6 +27,7 @@ __all__ = [
     "about",
     "choice",
     "code",
+    "date_order",
     "day",
     "days_named",
     "did_you_mean",

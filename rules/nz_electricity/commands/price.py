@@ -7,13 +7,27 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from rules.nz_electricity.market import NODAL_PLUGIN, trading_day
+from rules.new_zealand import trading_day
+from rules.nz_electricity.market import NODAL_PLUGIN
+from rules.nz_electricity.pricing.contract import Dispatch
 from rules.nz_electricity.situations import Finding
 from rules.nz_electricity.unpublished import CasePricer
 from workflow.calendars import TradingDay
-from workflow.console.kit import Json, print_json, print_table, progress, say
+from workflow.console.kit import (
+    Dates,
+    Json,
+    print_explanation,
+    print_json,
+    print_table,
+    progress,
+    say,
+    with_warnings,
+)
 from workflow.errors import BadInput, PluginFailed
 from workflow.money import round_half_up
+from workflow.rulebook import PriceExplanation
+from workflow.tables import code, date_order, did_you_mean
+from workflow.warnings import collecting, warn
 from workflow.wording import words
 
 Findings = dict[int, Finding]
@@ -23,6 +37,9 @@ class _Job(NamedTuple):
     case: Path
     day: TradingDay
     period: int | None
+    why: str | None
+    with_dispatch: bool
+    dates: str | None
     as_json: bool
     is_one_of_many: bool
 
@@ -40,6 +57,9 @@ class _Report(NamedTuple):
     document: dict[str, Any]
     tables: list[_Table]
     warnings: list[str]
+    why: PriceExplanation | None = None
+    slips: Sequence[tuple[str, str]] = ()
+    """The readers' warnings, which another process may have gathered."""
 
 
 def price(
@@ -56,6 +76,17 @@ def price(
     period: Annotated[int | None, typer.Option(help="One period, with every node's price.")] = None,
     jobs: Annotated[int, typer.Option(min=1, help="Processes to share several days among.")] = 1,
     as_json: Json = False,
+    why: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NODE",
+            help="Explain this node's price in --period, or else in its dearest period.",
+        ),
+    ] = None,
+    dispatch: Annotated[
+        bool, typer.Option("--dispatch", help="Give each node's generation and each line's flow.")
+    ] = False,
+    dates: Dates = None,
 ) -> None:
     """Price a case, or the cases of many days, without publishing."""
     days = _days_of(cases, day or [])
@@ -63,21 +94,36 @@ def price(
         for each in days:
             each.require(period)
     is_many = len(cases) > 1
-    work = [_Job(*each, period, as_json, is_many) for each in zip(cases, days, strict=True)]
+    if why and is_many:
+        raise BadInput("--why explains one price: give it one case")
+    if dispatch and period is None and not as_json:
+        raise BadInput("give --dispatch a --period to show, or add --json for every period")
+    options = (period, why and code(why.strip()), dispatch, dates, as_json, is_many)
+    work = [_Job(*each, *options) for each in zip(cases, days, strict=True)]
     reports = {}
     with progress("Pricing", len(work) if is_many else None) as advance:
         for each, report in zip(days, _reports(work, jobs), strict=True):
             reports[str(each.date)] = report
+            for check, text in report.slips:
+                warn(check, text)
             advance()
     if as_json:
         documents = {name: report.document for name, report in reports.items()}
-        print_json({"days": documents} if is_many else documents.popitem()[1])
+        print_json(with_warnings({"days": documents} if is_many else documents.popitem()[1]))
         return
-    for report in reports.values():
-        for table in report.tables:
-            print_table(table.headers, table.rows, table.title, right=table.numbers)
-        for warning in report.warnings:
-            say(warning, "yellow")
+    for name, report in reports.items():
+        _print(name, report)
+
+
+def _print(day: str, report: _Report) -> None:
+    if report.why:
+        say(f"{report.why.node} in period {report.document['period']} of {day}", "bold")
+        say("Not published\n")
+        print_explanation(report.why)
+    for table in report.tables:
+        print_table(table.headers, table.rows, table.title, right=table.numbers)
+    for warning in report.warnings:
+        say(warning, "yellow")
 
 
 def _days_of(cases: list[Path], written: list[str]) -> list[TradingDay]:
@@ -114,18 +160,27 @@ def _reports(work: list[_Job], jobs: int) -> Iterator[_Report]:
 
 def _report(job: _Job) -> _Report:
     try:
-        pricer = CasePricer.read(job.case, job.day)
+        with collecting() as slips, date_order(job.dates):
+            pricer = CasePricer.read(job.case, job.day)
     except BadInput as error:
         if not job.is_one_of_many:
             raise
         raise BadInput(f"in the case for {job.day.date}: {error}") from None
-    findings = pricer.findings(job.day.periods if job.period is None else [job.period])
+    return _priced(job, pricer)._replace(slips=slips)
+
+
+def _priced(job: _Job, pricer: CasePricer) -> _Report:
+    periods = job.day.periods if job.period is None else [job.period]
+    findings = pricer.findings(periods, with_dispatch=job.with_dispatch)
+    if job.why:
+        return _explained(job, pricer, findings, job.why)
     if job.as_json:
         return _Report(_document(findings), [], [])
     tables = [_periods_table(findings, f"Trading day {job.day.date}, $/MWh. Not published.")]
     if job.period is not None:
         title = f"Period {job.period} of {job.day.date}"
         tables[:0] = _node_tables(findings[job.period], title)
+        tables += _dispatch_tables(findings[job.period].solution.dispatch)
     warnings = [
         f"Period {period}, {words(situation)}: {cause}."
         for period, finding in findings.items()
@@ -134,12 +189,29 @@ def _report(job: _Job) -> _Report:
     return _Report({}, tables, warnings)
 
 
+def _explained(job: _Job, pricer: CasePricer, findings: Findings, node: str) -> _Report:
+    prices = {
+        period: finding.solution.prices[node]
+        for period, finding in findings.items()
+        if node in finding.solution.prices
+    }
+    if not prices:
+        known = next(iter(findings.values())).solution.prices
+        raise BadInput(f"the case has no node {node}{did_you_mean(node, known)}")
+    period = max(prices, key=prices.__getitem__)
+    why = pricer.explain(period, node, findings[period])
+    document = {"period": period, **why.model_dump(mode="json"), **_document(findings)}
+    return _Report(document, list(_dispatch_tables(findings[period].solution.dispatch)), [], why)
+
+
 def _document(findings: Findings) -> dict[str, Any]:
     return {
         "periods": {
             period: {
                 **finding.solution.model_dump(
-                    mode="json", include={"prices", "reserve_prices", "cost"}
+                    mode="json",
+                    include={"prices", "reserve_prices", "cost", "dispatch"},
+                    exclude_none=True,
                 ),
                 "situations": finding.situations,
                 "causes": finding.causes,
@@ -159,6 +231,16 @@ def _node_tables(finding: Finding, title: str) -> Iterator[_Table]:
         rows = [(name, each.limit_mw, each.price) for name, each in binding.items()]
         headers = ["Binding constraint", "Limit, MW", "Constraint price, $/MW"]
         yield _Table(None, headers, rows, headers[1:])
+
+
+def _dispatch_tables(dispatch: Dispatch | None) -> Iterator[_Table]:
+    if dispatch is None:
+        return
+    output = [(node, f"{mw:,.3f}") for node, mw in dispatch.generation_mw.items()]
+    title = f"Generation, of which {dispatch.losses_mw:,.3f} MW is lost"
+    yield _Table(title, ["Node", "MW"], output, ["MW"])
+    flows = [(branch, f"{mw:,.3f}") for branch, mw in dispatch.flow_mw.items()]
+    yield _Table("Flows, each from its branch's from_bus", ["Branch", "MW"], flows, ["MW"])
 
 
 def _periods_table(findings: Findings, title: str) -> _Table:

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from rules.grid.solver import Basis, Solver
 from rules.nz_electricity.pricing import network, programme
-from rules.nz_electricity.pricing.contract import PeriodSolution, PricingRequest, PricingResult
+from rules.nz_electricity.pricing.contract import PricingRequest, PricingResult
 from rules.nz_electricity.pricing.corridors import Corridors
-from rules.nz_electricity.pricing.period import PeriodInput, price_period
+from rules.nz_electricity.pricing.period import PeriodInput, SolvedPeriod, price_period
 from rules.nz_electricity.pricing.period_rows import PeriodRows
 from rules.nz_electricity.pricing.warm_start import REFERENCE_PERIOD, WarmStart
 
@@ -19,12 +19,16 @@ MOST_THREADS = 3
 
 
 def price_periods(request: PricingRequest) -> PricingResult:
+    return {period: solved.solution for period, solved in solve_periods(request).items()}
+
+
+def solve_periods(request: PricingRequest) -> dict[int, SolvedPeriod]:
     is_large = len(request.case.rows("buses", REFERENCE_PERIOD)) >= LARGE_GRID_BUSES
     result = _price_large_grid(request) if is_large else _price_small_grid(request)
     return dict(sorted(result.items()))
 
 
-def _price_small_grid(request: PricingRequest) -> PricingResult:
+def _price_small_grid(request: PricingRequest) -> dict[int, SolvedPeriod]:
     solver = Solver()
     return {
         period: price_period(solver, _input(request, shared, period))
@@ -33,7 +37,7 @@ def _price_small_grid(request: PricingRequest) -> PricingResult:
     }
 
 
-def _price_large_grid(request: PricingRequest) -> PricingResult:
+def _price_large_grid(request: PricingRequest) -> dict[int, SolvedPeriod]:
     solving, warm_start = {}, None
     with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as threads:
         for shared, periods in _programmes(
@@ -47,7 +51,7 @@ def _price_large_grid(request: PricingRequest) -> PricingResult:
     return {period: future.result() for period, future in solving.items()}
 
 
-def _price_on_own_solver(given: PeriodInput, start: Basis | None) -> PeriodSolution:
+def _price_on_own_solver(given: PeriodInput, start: Basis | None) -> SolvedPeriod:
     return price_period(Solver(), given, start)
 
 

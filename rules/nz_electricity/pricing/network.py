@@ -8,6 +8,7 @@ import numpy as np
 from rules.grid.linear import Draft
 from rules.grid.losses import ROUNDED_CURVES
 from rules.grid.network import Flows, Line
+from rules.grid.places import Places
 from rules.grid.topology import Forest
 from rules.nz_electricity.case.tables import Row
 from rules.nz_electricity.pricing.contract import Penalties
@@ -55,6 +56,9 @@ class Network:
         ]
         ends = {number: (line.start, line.end) for number, line in enumerate(self.lines)}
         self.forest = Forest(len(buses), ends)
+        places = Places(list(self.buses), self.nodes, self.forest)
+        self.places = [places.phrase(bus) for bus in self.buses.values()]
+        """How a notice names each bus."""
 
     def _shares(self, rows: list[Row]) -> dict[str, dict[int, float]]:
         if not rows:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from rules.grid.cents import to_cents
-from rules.grid.linear import NEGLIGIBLE_MW, Floats, to_watts
+from rules.grid.linear import NEGLIGIBLE_MW, Bounds, Floats, to_watts
 from rules.grid.solver import (
     LEAN,
     PLAIN,
@@ -14,6 +14,7 @@ from rules.grid.solver import (
     Basis,
     Method,
     NotSolved,
+    Optimum,
     Solver,
 )
 from rules.nz_electricity.pricing.burning import stop_burning
@@ -21,6 +22,7 @@ from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, P
 from rules.nz_electricity.pricing.duals import Margin
 from rules.nz_electricity.pricing.network import Limit
 from rules.nz_electricity.pricing.programme import Programme
+from rules.nz_electricity.pricing.spurs import IdleSpurs
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,20 @@ class PeriodInput:
     with_dispatch: bool
 
 
-def price_period(solver: Solver, given: PeriodInput, start: Basis | None = None) -> PeriodSolution:
+@dataclass(frozen=True)
+class SolvedPeriod:
+    """A period's result, with the working that explains it."""
+
+    solution: PeriodSolution
+    programme: Programme
+    bounds: Bounds
+    optimum: Optimum
+    duals: Floats
+    bus_prices: Floats
+    spurs: IdleSpurs
+
+
+def price_period(solver: Solver, given: PeriodInput, start: Basis | None = None) -> SolvedPeriod:
     """By the quickest method that reaches an optimum."""
     if start is not None:
         with suppress(NotSolved):
@@ -43,7 +58,7 @@ def price_period(solver: Solver, given: PeriodInput, start: Basis | None = None)
 
 def solve_period(
     solver: Solver, given: PeriodInput, method: Method, start: Basis | None = None
-) -> PeriodSolution:
+) -> SolvedPeriod:
     programme, relaxations = given.programme, given.relaxations
     bus_demand = programme.bus_demand(given.demand)
     fixed_losses = programme.fixed_losses(bus_demand)
@@ -71,7 +86,7 @@ def solve_period(
     reserve_prices: dict[str, dict[str, Decimal]] = {}
     for (island, reserve_class), price in zip(programme.covers, cover_prices, strict=True):
         reserve_prices.setdefault(island, {})[reserve_class] = price
-    return PeriodSolution(
+    solution = PeriodSolution(
         prices=dict(zip(programme.network.nodes, node_prices, strict=True)),
         reserve_prices=reserve_prices,
         constraints=_constraints(binding, margin.constraint_prices(binding), relaxations),
@@ -79,6 +94,7 @@ def solve_period(
         cost=cost,
         dispatch=_dispatch(programme, values, flows, fixed_losses) if given.with_dispatch else None,
     )
+    return SolvedPeriod(solution, programme, fixed, optimum, duals, bus_prices, spurs)
 
 
 def _constraints(

@@ -11,4 +11,4 @@ def nodal_prices(request: PricingRequest) -> PricingResult:
     return price_periods(request)
 
 
-NODAL_PRICES = Plugin(version="1", function=nodal_prices)
+NODAL_PRICES = Plugin(version="1", function=nodal_prices, libraries=("highspy",))

@@ -79,10 +79,10 @@ class Programme:
         buses, columns = np.array(feeds, np.intp).reshape(-1, 2).T.copy()
         self.tranches = generation.Tranches(buses, columns, np.array(self.draft.cost)[columns])
         rows, imbalances = [], []
-        for name, bus in self.network.buses.items():
+        for (name, bus), place in zip(self.network.buses.items(), self.network.places, strict=True):
             self.draft.about("bus", name)
-            deficit = self.draft.penalty(penalty, f"bus {name} has a deficit")
-            surplus = self.draft.penalty(penalty, f"bus {name} has a surplus")
+            deficit = self.draft.penalty(penalty, f"{place} has a deficit")
+            surplus = self.draft.penalty(penalty, f"{place} has a surplus")
             imbalances.append((deficit, surplus))
             rows.append(self.draft.row({**balances[bus], deficit: 1.0, surplus: -1.0}, 0.0, 0.0))
         self._deficits, self._surpluses = np.array(imbalances).T.copy()

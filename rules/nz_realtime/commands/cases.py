@@ -21,6 +21,7 @@ from workflow.console.kit import (
     Dates,
     Json,
     period_list,
+    print_explanation,
     print_json,
     print_table,
     progress,
@@ -55,32 +56,39 @@ def price(
     jobs: Annotated[int, typer.Option(min=1, help="Processes to share the intervals among.")] = 1,
     dates: Dates = None,
     as_json: Json = False,
+    why: Annotated[
+        str | None,
+        typer.Option(metavar="NODE", help="Explain this node's price in its dearest interval."),
+    ] = None,
 ) -> None:
     """Price the cases of today's market, without publishing."""
     periods, nodes = period_list(period), list(dict.fromkeys(code(n.strip()) for n in node or ()))
+    why = why and code(why.strip())
     if dispatch and not as_json:
         raise BadInput("--dispatch gives too many figures for a table: add --json")
     for file in files:
         if not file.exists():
             raise BadInput(f"{file}: no such file or folder")
-    priced = []
+    priced, explained = [], {}
     with progress("Pricing") as advance:
         for each in price_intervals(
-            _having(nodes, files),
+            _having([*nodes, why] if why else nodes, files),
             jobs,
             with_dispatch=dispatch,
             wanted=lambda heading: not periods or heading.period in periods,
         ):
+            if why:
+                explained[each.heading] = each.solution.prices[why]
             if nodes:
                 each.solution.prices = {name: each.solution.prices[name] for name in nodes}
             priced.append(each)
             advance()
     _require_periods(periods, [each.heading for each in priced])
-    if as_json:
-        document = {"intervals": list(map(_document, priced))}
-        if by_period:
-            document["periods"] = [each._asdict() for each in period_prices(priced)]
-        print_json(with_warnings(document))
+    if why:
+        dearest = max(explained, key=explained.__getitem__)
+        _explain(files, dearest, why, _whole_document(priced, by_period) if as_json else None)
+    elif as_json:
+        print_json(with_warnings(_whole_document(priced, by_period)))
     elif by_period:
         lines: list[Line] = [
             ([each.day, each.period, len(each.seconds)], each.prices, each.reserve_prices)
@@ -89,6 +97,30 @@ def price(
         _print_prices(["Day", "Period", "Cases"], lines, nodes)
     else:
         _print_prices(["Start", "Period", "Schedule"], list(map(_line, priced)), nodes)
+
+
+def _whole_document(priced: list[Priced], by_period: bool) -> dict[str, Any]:
+    document = {"intervals": list(map(_document, priced))}
+    if by_period:
+        document["periods"] = [each._asdict() for each in period_prices(priced)]
+    return document
+
+
+def _explain(
+    files: Sequence[Path], heading: IntervalHeading, node: str, document: dict[str, Any] | None
+) -> None:
+    # Imported late, since it loads the solver.
+    from rules.nz_realtime.explaining_cases import explain_among
+
+    why = explain_among(_having([], files), heading, node)
+    if document is None:
+        say(f"{node} in {heading.name}, period {heading.period}", "bold")
+        say("Not published\n")
+        print_explanation(why)
+    else:
+        start = iso_time(heading.start, ZONE)
+        where = {"case": heading.case, "start": start, "period": heading.period}
+        print_json(with_warnings(where | why.model_dump(mode="json") | document))
 
 
 def import_cases(file: Path, folder: Path | None, periods: Sequence[int], as_json: bool) -> None:
