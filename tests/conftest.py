@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 import cli
 from tests.support.desk import Desk
 from tests.support.postgres import PostgresServer, find_binaries
+from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
 
 ROOT = Path(__file__).parent.parent
@@ -56,13 +57,13 @@ def location(request, tmp_path):
 @pytest.fixture(scope="session")
 def _demo_original(tmp_path_factory):
     path = tmp_path_factory.mktemp("demo") / "demo.db"
-    assert cli.main(["demo", "--db", str(path), "--json"]) == 0
+    assert cli.main(["replay", str(RULEBOOKS["nz-electricity"].demo), "--db", str(path)]) == 0
     return path
 
 
 @pytest.fixture
 def demo_db(_demo_original, tmp_path):
-    """A copy of the demo's store that a test may change."""
+    """A copy of the electricity demo's store that a test may change."""
     return Path(shutil.copy(_demo_original, tmp_path / "demo.db"))
 
 

@@ -95,3 +95,4 @@ from workflow.tables import (
     yes_no as yes_no,
 )
 from workflow.warnings import collecting as collecting, warn as warn
+from workflow.workers import share_work as share_work
