@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from workflow.console.app import fail_check
 from workflow.console.explanations import print_explanation
-from workflow.console.options import DEFAULT_DB, Dates, Db, Json, Recording, period_list
+from workflow.console.options import DEFAULT_DB, Cluster, Dates, Db, Json, Recording, period_list
 from workflow.console.output import print_json, print_table, progress, say, with_warnings
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DEFAULT_DB",
+    "Cluster",
     "Dates",
     "Db",
     "Json",

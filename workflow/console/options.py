@@ -64,6 +64,27 @@ Dates = Annotated[
 """Declaring it is enough: it holds for every file that the command reads."""
 
 
+def _work_on(context: typer.Context, address: str | None) -> str | None:
+    if address is not None:
+        from workflow.workers import on_cluster
+
+        context.with_resource(on_cluster(address))
+    return address
+
+
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        "--cluster",
+        metavar="ADDRESS",
+        envvar="PRICECLOCK_CLUSTER",
+        callback=_work_on,
+        help="Share the work on the Dask cluster whose scheduler has this address.",
+    ),
+]
+"""Declaring it is enough: `share_work` then uses the cluster."""
+
+
 @dataclass(frozen=True)
 class Recording:
     """The options of every command that records or decides."""

@@ -12,6 +12,7 @@ from workflow.calendars import (
 from workflow.console import Command as Command
 from workflow.console.kit import (
     DEFAULT_DB as DEFAULT_DB,
+    Cluster as Cluster,
     Dates as Dates,
     Db as Db,
     Json as Json,
