@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench docs gdx
+.PHONY: run test lint bench docs agreement
 
 run: $(VENV)/.has-web
 	$(BIN)/priceclock demo
@@ -24,8 +24,8 @@ bench: $(VENV)/.has-bench
 docs: $(VENV)/.has-test
 	$(BIN)/python docs/generate.py docs/*.md
 
-# The GDX reader is not open source, so nothing installs it unasked.
-gdx: $(VENV)/.has-gdx
+agreement: $(VENV)/.has-gdx
+	$(BIN)/python -m benchmarks.agreement
 
 $(VENV)/.has-%: pyproject.toml constraints.txt $(wildcard workflow/public/*.py*) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'

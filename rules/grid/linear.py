@@ -88,15 +88,15 @@ class Matrix:
 
     @cached_property
     def whole(self) -> Block:
-        return self._block(np.ones(len(self.cost), bool))
+        return self.block(np.ones(len(self.cost), bool))
 
     @cached_property
     def without_penalties(self) -> Block:
         is_kept = np.ones(len(self.cost), bool)
         is_kept[self.penalties] = False
-        return self._block(is_kept)
+        return self.block(is_kept)
 
-    def _block(self, is_kept: Flags) -> Block:
+    def block(self, is_kept: Flags) -> Block:
         kept, entries = is_kept.nonzero()[0], is_kept[self.columns]
         starts = self.columns[entries].searchsorted(kept).astype(np.int32)
         return Block(kept, starts, self.rows[entries].astype(np.int32), self.coefficients[entries])

@@ -52,6 +52,7 @@ class Flows:
         start, end, is_ac, self.reactance, resistance, forward_mw, backward_mw, _, _ = figures.T
         self.starts, self.ends = start.astype(np.intp), end.astype(np.intp)
         self.is_ac: Flags = is_ac > 0
+        self.forward_mw, self.backward_mw = forward_mw, backward_mw
 
         counts, (direction, width, coefficient) = _pieces(lines, curves)
         self.first_piece: list[int] = [0, *counts.cumsum().tolist()]
@@ -128,7 +129,10 @@ class Flows:
         ends = {n: (line.start, line.end) for n, line in enumerate(self.lines) if line.is_ac}
         # A link with no reactance and no flow holds two buses at one angle.
         ends |= {-n: (level_buses[0], bus) for n, bus in enumerate(level_buses) if n}
-        loops = Forest(self.bus_count, ends).loops()
+        forest = Forest(self.bus_count, ends)
+        self.is_ac_root: Flags = np.equal(forest.root, np.arange(self.bus_count))
+        """One bus of each part of the grid that AC lines join."""
+        loops = forest.loops()
         members = [
             (number, line, direction)
             for number, loop in enumerate(loops)
@@ -142,6 +146,7 @@ class Flows:
 
         draft.about("loops")
         first_row = draft.rows(np.zeros(len(loops)), np.zeros(len(loops)))
+        self.loop_rows = first_row + np.arange(len(loops))
         firsts = np.array(self.first_piece)
         counts = firsts[line + 1] - firsts[line]
         pieces = runs(firsts[line], counts)

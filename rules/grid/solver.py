@@ -8,7 +8,7 @@ from math import inf
 import highspy
 import numpy as np
 
-from rules.grid.linear import Block, Bounds, Floats, Indices, Matrix
+from rules.grid.linear import Block, Bounds, Flags, Floats, Indices, Matrix
 
 Basis = highspy.HighsBasis
 Options = Mapping[str, bool | int | float | str]
@@ -82,16 +82,28 @@ class Solver:
         self._method = Method({})
 
     def load(
-        self, matrix: Matrix, bounds: Bounds, method: Method, start: Basis | None = None
+        self,
+        matrix: Matrix,
+        bounds: Bounds,
+        method: Method,
+        start: Basis | None = None,
+        only: Flags | None = None,
     ) -> None:
-        """Start afresh: nothing solved before has any bearing on what follows."""
+        """Start afresh: nothing solved before has any bearing on what follows.
+
+        With `only`, the columns that it does not mark are left out.
+        """
         if method is not self._method:
             self._method = method
             self._highs.resetOptions()
             for name, value in {"output_flag": False, "parallel": "off", **method.options}.items():
                 self._highs.setOptionValue(name, value)
         self._matrix, self._bounds = matrix, bounds
-        self._block = block = matrix.whole if method.has_penalties else matrix.without_penalties
+        if only is not None:
+            self._block = matrix.block(only)
+        else:
+            self._block = matrix.whole if method.has_penalties else matrix.without_penalties
+        block = self._block
         columns, rows = block.columns, slice(len(matrix.cost), None)
         status = self._highs.passModel(
             len(columns), matrix.row_count, len(block.rows),
@@ -169,6 +181,26 @@ class Solver:
     def basis(self) -> Basis:
         """Where the last solve ended, whether or not at an optimum."""
         return self._highs.getBasis()
+
+    def basic(self) -> Flags:
+        """Which variables are in the basis."""
+        _, numbers = self._highs.getBasicVariables()
+        is_basic = np.zeros(len(self._matrix.cost) + self._matrix.row_count, bool)
+        is_basic[self._block.columns[numbers[numbers >= 0]]] = True
+        is_basic[len(self._matrix.cost) - 1 - numbers[numbers < 0]] = True
+        return is_basic
+
+
+def basis_of(is_basic: Flags, at_upper: Flags, is_loaded: Flags) -> Basis:
+    """A basis for the loaded columns and all the rows. HiGHS mends one that is unsound."""
+    kinds = highspy.HighsBasisStatus
+    statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], object)
+    chosen = statuses[np.where(is_basic, 2, at_upper)]
+    basis = Basis()
+    basis.col_status = chosen[: len(is_loaded)][is_loaded].tolist()
+    basis.row_status = chosen[len(is_loaded) :].tolist()
+    basis.alien = True
+    return basis
 
 
 def _all_of(count: int) -> tuple[int, Indices]:

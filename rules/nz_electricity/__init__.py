@@ -8,7 +8,7 @@ COMMANDS = {
     "price": Command(f"{_IN}.price:price", "Price a case without publishing."),
     "check": Command(f"{_IN}.cases:check", "List every problem in a case."),
     "init": Command(f"{_IN}.cases:init", "Write a case to start from."),
-    "import": Command(f"{_IN}.cases:import_gdx", "Make a case folder from a vSPD GDX file."),
+    "import": Command("rules.importing:import_gdx", "Make a case folder from a vSPD GDX file."),
     "revise": Command(f"{_IN}.events:revise", "Give revised data for a trading day."),
     "revision-notice": Command(
         f"{_IN}.events:revision_notice", "Give the notice for revised data already given."

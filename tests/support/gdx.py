@@ -7,13 +7,16 @@ _ZERO, _NORMAL = b"\x05", b"\x0a"
 
 
 def write_gdx(path, symbols):
-    """A list of keys is a set, and a dict a parameter, whose zeros are left out as GAMS does."""
+    """A list of keys is a set, and a dict a parameter, whose zeros are left out as GAMS does.
+
+    The symbols are a dict by name, or pairs of a name and its records.
+    """
     codes = {}
     head = b"\2\x34\x12\4\x78\x56\x34\x12\x08" + pack("<d", math.pi) + b"{" + _text("GAMSGDX")
     head += pack("<ii", 7, 0) + _text("GDX Library") + _text("Priceclock's tests")
     body = bytearray(head + bytes(80))
     entries = []
-    for name, records in symbols.items():
+    for name, records in symbols.items() if isinstance(symbols, dict) else symbols:
         is_set = not isinstance(records, dict)
         dimensions = len(next(iter(records)))
         rows = sorted(

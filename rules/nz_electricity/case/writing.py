@@ -5,17 +5,10 @@ import io
 from collections.abc import Mapping
 from pathlib import Path
 
+from rules.market_files.folders import write_folder
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD
 from rules.nz_electricity.case.tables import Case, Rows
-from workflow.errors import BadInput
 from workflow.tables import safe_cell
-
-
-def require_empty(folder: Path) -> None:
-    if folder.is_file():
-        raise BadInput(f"{folder} is a file: name a new folder")
-    if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
-        raise BadInput(f"{folder} is not empty: name a new folder")
 
 
 def write_case(case: Case, folder: Path, *, notes: str = "", as_template: bool = False) -> None:
@@ -24,22 +17,12 @@ def write_case(case: Case, folder: Path, *, notes: str = "", as_template: bool =
     A template has every table and column, even those that the case leaves empty.
     """
     files = {
-        folder / f"{table}.csv": _csv(table, case.tables.get(table, {}), as_template)
+        f"{table}.csv": _csv(table, case.tables.get(table, {}), as_template)
         for table in (COLUMNS if as_template else case.tables)
     }
     if notes:
-        files[folder / "notes.txt"] = notes + "\n"
-    written = []
-    try:
-        require_empty(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, text in files.items():
-            written.append(path)
-            path.write_bytes(text.encode())
-    except OSError as error:
-        for path in filter(Path.exists, written):
-            path.unlink()
-        raise BadInput(f"cannot write the case to {folder}: {error.strerror}") from None
+        files["notes.txt"] = notes + "\n"
+    write_folder(files, folder)
 
 
 def _csv(table: str, by_period: Mapping[int, Rows], every_column: bool) -> str:

@@ -117,12 +117,3 @@ def _refuse(case: Path, problems: Sequence[Problem], advice: str, *, listing: bo
     if listing:
         say("\n".join(map(str, problems)))
     raise BadInput(f"{case} has {counted(len(problems), 'problem')}{advice}")
-
-
-def import_gdx(
-    file: Path,
-    folder: Annotated[Path | None, typer.Argument()] = None,
-    as_json: Json = False,
-) -> None:
-    """Make a case folder from a vSPD GDX file, and name all that the model does not use."""
-    import_final_pricing_case(file, folder, as_json)

@@ -18,6 +18,7 @@ from rules.nz_realtime.spd.reading import read_intervals
 from rules.nz_realtime.spd.rows import ISLANDS, RESERVE_CLASSES
 from rules.nz_realtime.spd.table_writing import tables_of_many
 from workflow.console.kit import (
+    Cluster,
     Dates,
     Json,
     period_list,
@@ -54,6 +55,7 @@ def price(
         bool, typer.Option("--dispatch", help="With --json, add outputs, loads and flows.")
     ] = False,
     jobs: Annotated[int, typer.Option(min=1, help="Processes to share the intervals among.")] = 1,
+    cluster: Cluster = None,
     dates: Dates = None,
     as_json: Json = False,
     why: Annotated[

@@ -1,17 +1,14 @@
 """Pricing many intervals, in one process or several, without holding them all in memory."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rules.nz_realtime.spd.contract import SPD_PLUGIN, IntervalRequest, IntervalSolution
 from rules.nz_realtime.spd.interval import Interval, IntervalHeading
-from workflow.errors import PluginFailed
 from workflow.plugins import run_here
 from workflow.warnings import warn
+from workflow.workers import share_work
 
 Wanted = Callable[[IntervalHeading], bool]
 
@@ -40,8 +37,8 @@ def price_intervals(
 ) -> Iterator[Priced]:
     """The wanted intervals' solutions, in the order given. Their warnings are passed on."""
     work = (_Job(chain, with_ranges, with_dispatch) for chain in chains(intervals, wanted))
-    with closing(_in_processes(work, jobs) if jobs > 1 else (_price(job) for job in work)) as done:
-        for priced in (each for results in done for each in results if wanted(each.heading)):
+    for results in share_work(_price, work, jobs, SPD_PLUGIN):
+        for priced in (each for each in results if wanted(each.heading)):
             for check, text in priced.solution.warnings:
                 warn(check, text)
             yield priced
@@ -74,29 +71,3 @@ def _price(job: _Job) -> list[Priced]:
             solution.dispatch = None
         results.append(Priced(interval.heading, solution))
     return results
-
-
-def _in_processes(work: Iterable[_Job], jobs: int) -> Generator[list[Priced], None, None]:
-    # Imported late: most runs use one process.
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    # A fork would copy the solver's threads.
-    executor = ProcessPoolExecutor(jobs, get_context("spawn"))
-    try:
-        yield from _in_order(executor, work, ahead=4 * jobs)
-    except BrokenExecutor:
-        raise PluginFailed(SPD_PLUGIN, "a worker process died; try fewer --jobs") from None
-    finally:
-        executor.shutdown(cancel_futures=True)
-
-
-def _in_order(executor: Executor, work: Iterable[_Job], ahead: int) -> Iterator[list[Priced]]:
-    """Unlike `Executor.map`, this reads only a few jobs ahead of the results."""
-    running: deque[Future[list[Priced]]] = deque()
-    for job in work:
-        running.append(executor.submit(_price, job))
-        if len(running) >= ahead:
-            yield running.popleft().result()
-    while running:
-        yield running.popleft().result()

@@ -219,6 +219,8 @@ class _TableReader:
         used, places = np.unique(codes, return_inverse=True)
         read: list[int | str] = []
         for label in self._labels[used]:
+            if not label:
+                raise BadInput(f"{self._file.name}: some records are for a bus with no {column}")
             if kind is int and re.fullmatch(r"T?[0-9]+", label):
                 read.append(int(label.removeprefix("T")))
             elif label in get_args(kind):

@@ -1,12 +1,15 @@
 """An interval's buses, nodes and branches, as the network of the programme."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
 from rules.grid.linear import Draft, Floats, Ints, Terms, add, runs, sums
 from rules.grid.losses import CURVES
 from rules.grid.network import Flows, Line
+from rules.grid.places import Places
+from rules.grid.topology import Forest
 from rules.nz_realtime.spd import penalties
 from rules.nz_realtime.spd.rows import ISLANDS, Branch, Island, Tables
 
@@ -70,6 +73,14 @@ class Network:
         """Write the lines into a new draft."""
         level = [self.buses[row.bus] for row in self.members if row.node in self._references]
         return Flows(draft, len(self.buses), self.lines, CURVES, penalties.BRANCH, level)
+
+    @cached_property
+    def places(self) -> Places:
+        shares: dict[str, dict[int, float]] = {}
+        for node, bus, factor in self.members:
+            shares.setdefault(node, {})[self.buses[bus]] = factor
+        ends = {number: (line.start, line.end) for number, line in enumerate(self.lines)}
+        return Places(list(self.buses), shares, Forest(len(self.buses), ends))
 
     def by_node(self, mw: Mapping[str, float]) -> Floats:
         return np.array([mw.get(node, 0.0) for node in self.nodes])

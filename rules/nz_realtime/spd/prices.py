@@ -58,14 +58,14 @@ class Prices:
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The price of a trace of generation, and of a trace of load, at each node with no flow."""
         network, balances = self._network, self._programme.balances
-        trace = uneven(len(network.buses)) * self._is_idle
+        trace = uneven(len(network.buses)) * (self._is_idle & (self._programme.bus_load == 0))
         ends = [self.node_prices()]
         for sign in (-1, 1):
             step = self._near.step()
             step.lower[balances] = step.upper[balances] = sign * trace
             ends.append(self._at_nodes(self._near.solve(step).duals[balances]))
         low, high = np.min(ends, axis=0).tolist(), np.max(ends, axis=0).tolist()
-        is_idle = self._transferred(network.at_nodes(self._is_idle.astype(float))) > 0
+        is_idle = self._transferred(network.at_nodes(trace)) > 0
         return {node: (low[n], high[n]) for node, n in network.nodes.items() if is_idle[n]}
 
     @cached_property

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from rules.grid.choices import Choices
-from rules.grid.linear import Draft, Floats
+from rules.grid.linear import NEGLIGIBLE_MW, Draft, Floats
 from rules.nz_realtime.spd import constraints, formulation_16, offers, penalties
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.spd.network import Network
@@ -69,6 +69,14 @@ class Programme:
         """The net benefit that vSPD reports, which values all load at its scarcity prices."""
         return float((self.shortfalls.mw * self.shortfalls.prices).sum()) - cost - self._fixed_cost
 
+    def broken(self, values: Floats) -> list[str]:
+        """Each penalty in use, in words. Buses are named by their nodes, and only when needed."""
+        for columns, what in ((self.deficits, "a deficit"), (self.surpluses, "a surplus")):
+            for bus in (values[columns] > NEGLIGIBLE_MW).nonzero()[0].tolist():
+                place = self.network.places.phrase(bus)
+                self.draft.violations[int(columns[bus])] = f"{place} has {what}"
+        return self.draft.broken(values)
+
     def with_binaries(self) -> Draft:
         """The programme as a plain mixed-integer one, for any solver."""
         return self.choices.with_binaries(self.draft)
@@ -76,15 +84,12 @@ class Programme:
     def _add_balances(self, load: Floats) -> int:
         draft, network = self.draft, self.network
         draft.about("imbalances")
-        deficits = draft.penalties(penalties.BUS, [f"bus {b} has a deficit" for b in network.buses])
-        self.surpluses = draft.penalties(
-            penalties.BUS, [f"bus {b} has a surplus" for b in network.buses]
-        )
-        self.deficits = deficits
+        self.deficits = draft.penalties(penalties.BUS, ["a bus has a deficit"] * len(load))
+        self.surpluses = draft.penalties(penalties.BUS, ["a bus has a surplus"] * len(load))
         draft.about_each("bus", network.buses, rows=range(len(load)))
         first = draft.rows(load, load)
         rows, ones = first + np.arange(len(load)), np.ones(len(load))
-        draft.entries(rows, deficits, ones)
+        draft.entries(rows, self.deficits, ones)
         draft.entries(rows, self.surpluses, -ones)
         self.flows.add_to_balances(draft, first)
 

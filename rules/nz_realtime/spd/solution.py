@@ -31,7 +31,7 @@ def solution_of(request: IntervalRequest, solved: Solved) -> IntervalSolution:
     for (island, kind), price in zip(by_market, to_cents([*by_market.values()]), strict=True):
         reserve_prices.setdefault(island, {})[kind] = price
     ranges = prices.ranges() if request.with_ranges else {}
-    violations = programme.draft.broken(solved.values)
+    violations = programme.broken(solved.values)
     return IntervalSolution(
         prices=dict(zip(programme.network.nodes, to_cents(prices.node_prices()), strict=True)),
         reserve_prices=reserve_prices,

@@ -9,7 +9,8 @@ import numpy as np
 
 from rules.grid.choices import Found
 from rules.grid.linear import NEGLIGIBLE_MW, Bounds, Flags, Floats
-from rules.grid.solver import PLAIN, SCALED, Method, NotSolved, Solver
+from rules.grid.sketch import sketched_basis
+from rules.grid.solver import PLAIN, SCALED, Basis, Method, NotSolved, Solver
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.spd.loads import Loads
 from rules.nz_realtime.spd.network import Network
@@ -18,6 +19,8 @@ from rules.nz_realtime.spd.programme import Programme
 from rules.nz_realtime.spd.rows import Island
 
 USUAL_MOST_SOLVES = 5
+# A smaller grid is solved from cold in less time than a sketch would take.
+LARGE_GRID_LINES = 50
 MAIN_ELECTRICAL_ISLANDS = (1, 2)
 
 
@@ -104,12 +107,18 @@ def _solve(
 
 
 def _search(programme: Programme) -> Solved:
+    """Search by the quickest method that reaches an optimum."""
+    start = None
+    if len(programme.network.lines) >= LARGE_GRID_LINES:
+        start = sketched_basis(
+            programme.matrix, programme.bounds, programme.flows, programme.balances
+        )
     with suppress(NotSolved):
-        return _search_by(programme, PLAIN)
-    return _search_by(programme, SCALED)
+        return _search_by(programme, PLAIN, start)
+    return _search_by(programme, SCALED, None)
 
 
-def _search_by(programme: Programme, method: Method) -> Solved:
+def _search_by(programme: Programme, method: Method, start: Basis | None) -> Solved:
     solver = Solver()
-    solver.load(programme.matrix, programme.bounds, method)
+    solver.load(programme.matrix, programme.bounds, method, start)
     return Solved(programme, solver, programme.choices.search(solver, programme.bounds))
