@@ -54,7 +54,7 @@ def compare(folder: Path, most: int | None = None) -> Iterator[Agreement]:
         | _figures(folder, "spd_islands", "island", f"{each.lower()}_price")
         for each in ("FIR", "SIR")
     }
-    objectives = _figures(folder, "vspd_summary", "CaseID", "SystemOFV")
+    objectives = _figures(folder, "vspd_summary", "DateTime", "SystemOFV")
     known = KNOWN_MISSES.get(folder.name[:12], set())
     for heading, ours in price_intervals(islice(read_intervals(folder), most), with_ranges=True):
         at = f"{heading.start.astimezone(ZONE):%d-%b-%Y %H:%M}".upper()
