@@ -61,14 +61,14 @@ class Comparison:
 
 
 def compare_prices(notices: Sequence[PublishedNotice]) -> Comparison | None:
-    """Of one subject's notices, oldest first and with their tables.
+    """Compare one subject's notices, which are given oldest first and with their tables.
 
-    A price that was provisional more than once is taken as it first went out.
-
-    None if nothing was published both as provisional and as final.
+    A price that was provisional more than once is taken as it first went out, and a superseded
+    notice is left out. The result is None if nothing was published both as provisional and as final.
     """
-    provisional = [each for each in notices if each.price_status == "provisional"]
-    final = [each for each in notices if each.price_status == "final"]
+    standing = [each for each in notices if each.superseded_by is None]
+    provisional = [each for each in standing if each.price_status == "provisional"]
+    final = [each for each in standing if each.price_status == "final"]
     before, after = _values(provisional[::-1]), _values(final)
     pairs = []
     for place in sorted(before.keys() & after.keys()):

@@ -2,23 +2,26 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, case, func, select, true
+from sqlalchemy import ColumnElement, Connection, case, func, select, true, tuple_
 
 from workflow.audit.search import party_pattern, typed
 from workflow.audit.time_range import TimeRange
+from workflow.calendars import local_instant
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
 from workflow.rulebook.installed import publisher_of, zone_of
 from workflow.store import Store
-from workflow.store.records import from_micros, to_micros
-from workflow.store.store import read_position
+from workflow.store.event_log import action_of
+from workflow.store.records import CORRECTION_KEY, LAST_ID, from_micros, to_micros
+from workflow.store.store import notice_of
 from workflow.store.tables import DUTIES, RECORDS, SUBJECTS
 from workflow.tables import did_you_mean
+from workflow.views import SubjectStatus, missing_days, subject_status
 from workflow.wording import iso_time, words
 
 BREACHES = ("late", "missed", "overdue")
@@ -63,6 +66,8 @@ class Breach(NamedTuple):
     met_at: datetime | None
     notice_id: int | None
     """Set where the breach is a late notice."""
+    reason: str | None = None
+    """Why the notice was late, as the publisher last recorded it."""
 
     def to_json(self) -> dict[str, Any]:
         zone = zone_of(self.rulebook)
@@ -77,6 +82,8 @@ class ComplianceReport:
     """By rulebook, party and rule."""
     breaches: list[Breach]
     """Earliest due first."""
+    missing_days: dict[str, list[date]] = field(default_factory=dict)
+    """The trading days of each rulebook that nothing is known about, between days on record."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -84,6 +91,7 @@ class ComplianceReport:
             "until": self.due.until,
             "duties": [tally.to_json() for tally in self.tallies],
             "breaches": [breach.to_json() for breach in self.breaches],
+            "missing_days": {name: [*map(str, days)] for name, days in self.missing_days.items()},
         }
 
 
@@ -91,6 +99,11 @@ class _Scope(NamedTuple):
     due: TimeRange
     rulebook: str | None
     now: int
+    as_of: datetime | None
+
+    @property
+    def last_on_record(self) -> int:
+        return to_micros(self.as_of) if self.as_of else LAST_ID
 
     def covers(self, micros: ColumnElement[Any], book: ColumnElement[Any]) -> ColumnElement[bool]:
         is_its = book == self.rulebook if self.rulebook else true()
@@ -109,22 +122,29 @@ def compliance_report(
     until: str | None = None,
     rulebook: str | None = None,
     party: str | None = None,
+    as_of: datetime | None = None,
 ) -> ComplianceReport:
     """The duties that fell due in a range, as they stand `now` (see `workflow.views.present`).
 
     A duty with no set time is placed when it was met, or else when its subject opened. The
-    keywords are user text, in which a blank is not set. Raises `BadInput`.
+    keywords are user text, in which a blank is not set. With `as_of`, only what was on record by
+    then counts. Raises `BadInput`.
     """
     rulebook, party = typed("rulebook", rulebook), typed("party", party)
-    scope = _Scope(
-        TimeRange.from_text(since, until), rulebook and RULEBOOKS[rulebook].name, to_micros(now)
-    )
+    now = min(now, as_of or now)
+    name = rulebook and RULEBOOKS[rulebook].name
+    scope = _Scope(TimeRange.from_text(since, until), name, to_micros(now), as_of)
+    unsettled, never_owed = _unsettled(store, scope), _voided_notices(store, scope)
     with store.database.snapshot() as connection:
-        duties, breached = _duties(connection, scope)
-        notices, late = _notices(connection, scope)
-        overdue = list(_overdue_notices(connection, scope))
+        duties, breached = _settled_duties(connection, scope, unsettled)
+        notices, late = _notices(connection, scope, never_owed)
         if party:
             _require_known(connection, party)
+    for status, opened_at in unsettled:
+        _add_duties(status, opened_at, scope, duties, breached)
+    overdue = [each for status, _ in unsettled for each in _overdue_notices(status, scope)]
+    reasons = _reasons_for_lateness(store, scope)
+    late = [each._replace(reason=reasons.get(each.notice_id or 0)) for each in late]
     owed = [((each.rulebook, each.party, each.rule, False), each.status, 1) for each in overdue]
     is_wanted = re.compile(party_pattern(party) if party else ".*", re.DOTALL).fullmatch
     breaches = [each for each in (*breached, *late, *overdue) if is_wanted(each.party)]
@@ -132,7 +152,82 @@ def compliance_report(
         scope.due,
         [tally for tally in _tallies([*duties, *notices, *owed]) if is_wanted(tally.party)],
         sorted(breaches, key=lambda each: (each.due or now, *each[:5], each.notice_id or 0)),
+        _missing_days(store, scope),
     )
+
+
+def _unsettled(store: Store, scope: _Scope) -> list[tuple[SubjectStatus, int]]:
+    """The subjects for which the table of duties does not tell all, each with when it opened.
+
+    They are behind, or held, or have been decided since the instant that the report is as of.
+    """
+    row = SUBJECTS.c
+    is_behind = (row.wake_at < scope.now) | (row.wake_at.is_(None) & row.closed_at.is_(None))
+    query = select(SUBJECTS).where(row.rulebook == scope.rulebook if scope.rulebook else true())
+    if scope.as_of:
+        decided = select(RECORDS.c.at).where(RECORDS.c.id == row.decision_id).scalar_subquery()
+        is_behind |= decided > scope.last_on_record
+    with store.database.reading() as connection:
+        rows = connection.execute(query.where(is_behind, row.opened_at <= scope.last_on_record))
+        opened = {(each.rulebook, each.subject): each.opened_at for each in rows}
+    statuses = ((subject_status(store, *key, scope.as_of), at) for key, at in opened.items())
+    return [(status, at) for status, at in statuses if status]
+
+
+def _add_duties(
+    status: SubjectStatus,
+    opened_at: int,
+    scope: _Scope,
+    counts: list[_Count],
+    breaches: list[Breach],
+) -> None:
+    now = status.duty_time(from_micros(scope.now))
+    for duty in status.standing.duties:
+        placed = duty.due or duty.met_at
+        if scope.due.holds(to_micros(placed) if placed else opened_at, status.rulebook):
+            standing = duty.status(now)
+            counts.append(((status.rulebook, duty.party, duty.rule, duty.assumed), standing, 1))
+            if standing in BREACHES and not duty.assumed:
+                named = (status.rulebook, status.subject, duty.party, duty.rule, duty.what)
+                breaches.append(Breach(*named, standing, duty.due, duty.met_at, None))
+
+
+def _voided_notices(store: Store, scope: _Scope) -> list[int]:
+    """A late notice that a void took back is no breach. If it was owed, its successor is late."""
+    columns = RECORDS.c
+    voids = select(columns.subject).where(columns.type == "action", columns.kind == "void")
+    with store.database.reading() as connection:
+        if connection.execute(voids.limit(1)).first() is None:
+            return []
+    records = store.records(
+        columns.type == "notice", columns.key == CORRECTION_KEY, columns.at <= scope.last_on_record
+    )
+    corrections = (notice_of(record, None) for record in records)
+    return [
+        each for notice in corrections if notice.details["voided"] for each in notice.supersedes
+    ]
+
+
+def _reasons_for_lateness(store: Store, scope: _Scope) -> dict[int, str]:
+    columns = RECORDS.c
+    records = store.records(
+        columns.type == "action", columns.kind == "late_reason", columns.at <= scope.last_on_record
+    )
+    return {action.record_ids[0]: action.reason for action in map(action_of, records)}
+
+
+def _missing_days(store: Store, scope: _Scope) -> dict[str, list[date]]:
+    """A day's duties fall due as it runs or on the day after, so either may be in the range."""
+
+    def is_in_range(rulebook: str, day: date) -> bool:
+        noons = (local_instant(day + timedelta(n), time(12), zone_of(rulebook)) for n in (0, 1))
+        return any(scope.due.holds(to_micros(noon), rulebook) for noon in noons)
+
+    found = {
+        rulebook: [day for day in days if is_in_range(rulebook, day)]
+        for rulebook, days in missing_days(store, scope.rulebook, scope.as_of).items()
+    }
+    return {rulebook: days for rulebook, days in found.items() if days}
 
 
 def _require_known(connection: Connection, party: str) -> None:
@@ -143,7 +238,9 @@ def _require_known(connection: Connection, party: str) -> None:
         raise BadInput(f"no duty of {party!r} is on record{did_you_mean(party, map(words, known))}")
 
 
-def _duties(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[Breach]]:
+def _settled_duties(
+    connection: Connection, scope: _Scope, unsettled: Sequence[tuple[SubjectStatus, int]]
+) -> tuple[list[_Count], list[Breach]]:
     duty = DUTIES.c
     opened = select(SUBJECTS.c.opened_at).where(
         SUBJECTS.c.rulebook == duty.rulebook, SUBJECTS.c.subject == duty.subject
@@ -151,7 +248,10 @@ def _duties(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[B
     placed = func.coalesce(duty.due, duty.met_at, opened.scalar_subquery())
     is_overdue = (duty.status == "open") & (duty.due < scope.now)
     status = case((is_overdue, "overdue"), else_=duty.status).label("standing")
-    covered = scope.covers(placed, duty.rulebook)
+    keys = [(each.rulebook, each.subject) for each, _ in unsettled]
+    covered = scope.covers(placed, duty.rulebook) & tuple_(duty.rulebook, duty.subject).not_in(keys)
+    if scope.as_of:
+        covered &= opened.scalar_subquery() <= scope.last_on_record
     group = (duty.rulebook, duty.party, duty.rule, duty.assumed, status)
     counts = connection.execute(select(*group, func.count()).where(covered).group_by(*group))
     named = (duty.rulebook, duty.subject, duty.party, duty.rule, duty.what, status)
@@ -159,20 +259,26 @@ def _duties(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[B
         duty.status.in_(BREACHES) | is_overdue, ~duty.assumed, covered
     )
     return [(row[:4], row[4], row[5]) for row in counts], [
-        Breach._make((*row[:6], _instant(row.due), _instant(row.met_at), None))
+        Breach._make((*row[:6], _instant(row.due), _instant(row.met_at), None, None))
         for row in connection.execute(breaches)
     ]
 
 
-def _notices(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[Breach]]:
+def _notices(
+    connection: Connection, scope: _Scope, never_owed: Sequence[int]
+) -> tuple[list[_Count], list[Breach]]:
     notice = RECORDS.c
     placed = func.coalesce(notice.due, notice.at)
     covered = (notice.type == "notice") & scope.covers(placed, notice.rulebook)
-    status = case((notice.at > notice.due, "late"), else_="met").label("standing")
+    covered &= notice.at <= scope.last_on_record
+    is_late, is_voided = notice.at > notice.due, notice.id.in_(never_owed)
+    status = case((is_late & is_voided, "released"), (is_late, "late"), else_="met").label(
+        "standing"
+    )
     group = (notice.rulebook, notice.parties, notice.rule, status)
     counts = connection.execute(select(*group, func.count()).where(covered).group_by(*group))
     columns = (notice.id, notice.subject, notice.kind, notice.due, notice.at, *group)
-    late = select(*columns).where(covered, notice.at > notice.due)
+    late = select(*columns).where(covered, is_late, ~is_voided)
     return [
         ((book, _sender(parties), rule, False), standing, count)
         for book, parties, rule, standing, count in counts
@@ -192,18 +298,16 @@ def _notices(connection: Connection, scope: _Scope) -> tuple[list[_Count], list[
     ]
 
 
-def _overdue_notices(connection: Connection, scope: _Scope) -> Iterator[Breach]:
-    """While the engine is down or stuck, a notice is owed of which there is no record."""
-    behind = select(SUBJECTS.c.rulebook, SUBJECTS.c.subject).where(SUBJECTS.c.wake_at < scope.now)
-    for rulebook, subject in connection.execute(behind).all():
-        if scope.rulebook not in (None, rulebook):
-            continue
-        decision = read_position(connection, rulebook, subject).decision
-        party = publisher_of(rulebook)
-        for cut_off in decision.standing.cut_offs if decision else ():
-            due = cut_off.due
-            if due and to_micros(due) < scope.now and scope.due.holds(to_micros(due), rulebook):
-                yield Breach(rulebook, subject, party, "", cut_off.what, "overdue", due, None, None)
+def _overdue_notices(status: SubjectStatus, scope: _Scope) -> Iterator[Breach]:
+    """While the engine is down, stuck or held, a notice is owed of which there is no record."""
+    rulebook, held = status.rulebook, status.held
+    owed = [(cut_off.what, cut_off.due) for cut_off in status.standing.cut_offs]
+    if held and not owed:
+        owed = [(f"what follows from the held {words(held.event)}", held.due)]
+    for what, due in owed:
+        if due and to_micros(due) < scope.now and scope.due.holds(to_micros(due), rulebook):
+            party = publisher_of(rulebook)
+            yield Breach(rulebook, status.subject, party, "", what, "overdue", due, None, None)
 
 
 def _tallies(counts: list[_Count]) -> list[Tally]:

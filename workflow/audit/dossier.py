@@ -8,18 +8,23 @@ from zoneinfo import ZoneInfo
 
 from workflow.audit.comparison import Comparison, compare_prices
 from workflow.audit.faults import unless_damaged
-from workflow.audit.search import read_notice
+from workflow.audit.search import read_notice, read_notices
 from workflow.errors import BadInput
 from workflow.rulebook import SHARED_SUBJECT, PublishedNotice
 from workflow.rulebook.installed import zone_of
 from workflow.store import Store
 from workflow.store.bodies import DecisionBody, EventBody
+from workflow.store.position import Position
 from workflow.store.records import Record
 from workflow.wording import iso_time, local_time, words
 
 
 class NoSuchNotice(BadInput):
     """The id is not that of a notice in this store."""
+
+
+class Withheld(BadInput):
+    """The notice is in a party's bundle, which holds no decision and no other party's events."""
 
 
 class EventOnRecord(NamedTuple):
@@ -31,6 +36,8 @@ class EventOnRecord(NamedTuple):
     """Whether it called for the decision."""
     set_aside: str | None
     """Why it was left without effect, if it was."""
+    voided_by: int | None = None
+    """The id of the record that took it back, before this notice or since."""
 
 
 class Input(NamedTuple):
@@ -67,6 +74,8 @@ class Dossier:
         when = local_time(cause.at, self.zone)
         if cause.cut_off:
             return f"The cut-off of {when}, which decides: {cause.cut_off.what}."
+        if cause.type == "void":
+            return f"The void of {local_time(self.decision.now, self.zone)}."
         if cause.type == "withdrawal":
             return f"The withdrawal of the {words(cause.name)} event received {when}."
         return f"The {words(cause.name)} event received {when}."
@@ -86,12 +95,17 @@ class Dossier:
                 },
                 "remarks": decision.remarks,
                 "state": decision.standing.state,
+                "version": decision.version,
+                "libraries": decision.libraries,
+                "warnings": [each._asdict() for each in decision.warnings_so_far],
             },
             "events": [
                 {
                     "id": event.id,
                     "at": iso_time(event.at, zone),
-                    **event.body.model_dump(include={"event", "description", "fields"}),
+                    **event.body.model_dump(include={"event", "description", "fields", "origin"}),
+                    "warnings": [each._asdict() for each in event.body.warnings],
+                    "voided_by": event.voided_by,
                     "shared": event.is_shared,
                     "cause": event.is_cause,
                     "set_aside": event.set_aside,
@@ -124,8 +138,10 @@ def notice_record(store: Store, notice_id: int) -> Record:
 def _gather(store: Store, record: Record) -> Dossier:
     notice = read_notice(store, record, with_tables=True)
     position = store.position(record.rulebook, record.subject)
-    earlier = [each for each in position.records if each.id < record.id]
+    earlier = [each for each in position.log.records if each.id < record.id]
     decided = [each for each in earlier if each.type == "decision"]
+    if not decided:
+        raise Withheld(f"the decision behind notice {record.id} is not here: see audit list")
     decisions = [DecisionBody.model_validate_json(each.body) for each in decided]
     shared = position.shared[: notice.basis.shared_events]
     inputs = [_input(digest, [*earlier, *shared]) for digest in notice.basis.inputs]
@@ -135,22 +151,27 @@ def _gather(store: Store, record: Record) -> Dossier:
         record.hash,
         decided[-1].id,
         decisions[-1],
-        _events(earlier, shared, decisions),
+        _events(position, decisions),
         sorted(inputs, key=lambda each: each.record_id),
         [read_notice(store, each) for each in read if each],
-        _comparison(store, notice, position.records),
+        _comparison(store, notice, position.log.records),
     )
 
 
-def _events(
-    earlier: Sequence[Record], shared: Sequence[Record], decisions: Sequence[DecisionBody]
-) -> list[EventOnRecord]:
+def _events(position: Position, decisions: Sequence[DecisionBody]) -> list[EventOnRecord]:
     decision = decisions[-1]
-    own = [each for each in earlier if each.type == "event"][: decision.basis.events]
+    own = list(position.log.events.values())[: decision.basis.events]
+    shared = position.shared[: decision.basis.shared_events]
     set_aside = {
         own[each.basis.events - 1].id: each.set_aside for each in decisions if each.set_aside
     }
-    causes = {"cut_off": [], "shared_event": shared[-1:]}.get(decision.cause.type, own[-1:])
+    voided = {
+        log.events[number].id: void.id
+        for log in (position.log, position.shared_log)
+        for number, void in log.voided.items()
+    }
+    by_type = {"event": own[-1:], "withdrawal": own[-1:], "shared_event": shared[-1:]}
+    causes = by_type.get(decision.cause.type, [])
     return [
         EventOnRecord(
             each.id,
@@ -159,6 +180,7 @@ def _events(
             each.subject == SHARED_SUBJECT,
             each in causes,
             set_aside.get(each.id),
+            voided.get(each.id),
         )
         for each in sorted([*own, *shared], key=lambda each: (each.at, each.id))
     ]
@@ -177,13 +199,16 @@ def _comparison(
     if notice.price_status is None:
         return None
     is_final = notice.price_status == "final"
-    others = []
-    for record in records:
-        if record.type == "notice" and (
-            record.id < notice.id if is_final else record.id > notice.id
-        ):
-            other = read_notice(store, record)
-            overlaps = not notice.periods or set(other.periods) & set(notice.periods)
-            if overlaps and other.price_status not in (None, notice.price_status):
-                others.append(read_notice(store, record, with_tables=True))
-    return compare_prices([notice, *others])
+    candidates = [
+        record
+        for record in records
+        if record.type == "notice"
+        and (record.id < notice.id if is_final else record.id > notice.id)
+    ]
+    wanted = [
+        record
+        for record, other in zip(candidates, read_notices(store, candidates), strict=True)
+        if other.price_status not in (None, notice.price_status)
+        and (not notice.periods or set(other.periods) & set(notice.periods))
+    ]
+    return compare_prices([notice, *read_notices(store, wanted, with_tables=True)])

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from workflow.audit.faults import Fault, shown
-from workflow.store.bodies import StoreBody
-from workflow.store.records import Record, optional_micros, spaced, to_micros
+from workflow.store.bodies import ActionBody, StoreBody
+from workflow.store.records import CORRECTION_KEY, Record, optional_micros, spaced, to_micros
 
 _Columns = dict[str, Any]
 
@@ -52,12 +52,13 @@ class _Notice(BaseModel):
     due: AwareDatetime | None
     periods: tuple[int, ...]
     tables_digest: str | None
+    role: str | None = None
 
 
 def check_lookups(record: Record, before: Record | None) -> None:
     """`before` is the record before it in the chain."""
     expect = _EXPECTED.get(record.type)
-    if expect is None or (record.type == "store") != (before is None):
+    if expect is None or (before is None and record.type != "store"):
         raise _fault(record, f"cannot be of the type {shown(record.type)}")
     try:
         expected = expect(record, before or record)
@@ -69,13 +70,20 @@ def check_lookups(record: Record, before: Record | None) -> None:
             raise _fault(record, f"is filed with {column} {stored}, and should be {shown(value)}")
 
 
-def _store(record: Record, _before: Record) -> _Columns:
-    StoreBody.model_validate_json(record.body)
+def _store(record: Record, before: Record) -> _Columns:
+    body = StoreBody.model_validate_json(record.body)
+    # Only a practice copy says anew what store it is.
+    if before is not record and (body.copy_of is None or body.mode != "replay"):
+        raise _fault(record, f"cannot be of the type {shown(record.type)}")
     return {**_ONLY_A_NOTICE_HAS, "rulebook": "", "subject": "", "kind": ""}
 
 
 def _event(record: Record, _before: Record) -> _Columns:
     return {**_ONLY_A_NOTICE_HAS, "kind": _Event.model_validate_json(record.body).event}
+
+
+def _action(record: Record, _before: Record) -> _Columns:
+    return {**_ONLY_A_NOTICE_HAS, "kind": ActionBody.model_validate_json(record.body).action}
 
 
 def _failure(record: Record, _before: Record) -> _Columns:
@@ -104,6 +112,7 @@ def _notice(record: Record, before: Record) -> _Columns:
         "rule": body.rule,
         "periods": _spaced(body.periods),
         "parties": _spaced((body.sender, *body.to)),
+        "key": CORRECTION_KEY if body.role == "correction" else "",
         "digests": body.tables_digest or "",
     }
 
@@ -111,6 +120,7 @@ def _notice(record: Record, before: Record) -> _Columns:
 _EXPECTED: dict[str, Callable[[Record, Record], _Columns]] = {
     "store": _store,
     "event": _event,
+    "action": _action,
     "failure": _failure,
     "decision": _decision,
     "notice": _notice,

@@ -4,25 +4,32 @@ Each decision starts from the state that the recomputed one before it left, neve
 state. A rulebook may keep results in its state, and those must be worked out afresh too.
 """
 
-import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile, zip_longest
 from typing import Any, NamedTuple
 
-from workflow.engine.decisions import Decision, Question, decide
-from workflow.engine.recording_step import Surroundings
-from workflow.errors import BadInput
+from workflow.audit import substance
+from workflow.engine.announcements import announce, retract
+from workflow.engine.context import DecisionContext, Place
+from workflow.engine.decisions import decide, decide_or_set_aside
+from workflow.engine.redeciding import redecide
+from workflow.engine.request import Decision, DecisionRequest
+from workflow.engine.trail import Trail
 from workflow.plugins import PLUGINS, run_here
-from workflow.rulebook import RULEBOOKS, NothingNew
+from workflow.rulebook import RULEBOOKS
+from workflow.rulebook.installed import installed
 from workflow.rulebook.notices import StoredNotice
+from workflow.rulebook.parameters import ParameterInForce
 from workflow.store import Store
-from workflow.store.bodies import DecisionBody, EventBody
+from workflow.store.bodies import ActionBody, DecisionBody
+from workflow.store.event_log import Received, action_of, decision_of
 from workflow.store.position import Position
 from workflow.store.records import Record
 from workflow.wording import counted
 
+_FIRST_VERSION = "1"
 _EXAMPLES = 5
 
 
@@ -49,8 +56,10 @@ class Recomputation:
     notices: int = 0
     plugin_calls: int = 0
     differences: list[Difference] = field(default_factory=list)
+    amendments: list[Difference] = field(default_factory=list)
+    """Differences in decisions that were made under another version of their rulebook."""
     version_changes: Counter[VersionChange] = field(default_factory=Counter)
-    """With the number of decisions that used the recorded version."""
+    """The number of decisions that used each recorded version of a plug-in."""
 
     @property
     def ok(self) -> bool:
@@ -67,6 +76,7 @@ class Recomputation:
             "ok": self.ok,
             **vars(self),
             "differences": [each._asdict() for each in self.differences],
+            "amendments": [each._asdict() for each in self.amendments],
             "version_changes": [
                 {**change._asdict(), "decisions": decisions}
                 for change, decisions in self.version_changes.items()
@@ -77,40 +87,44 @@ class Recomputation:
 def recompute_subject(
     store: Store, rulebook: str, subject: str, up_to: int | None = None
 ) -> Recomputation:
-    """All of its decisions, or those as far as the record `up_to`. Nothing is stored."""
+    """Recompute all of its decisions, or those as far as the record `up_to`. Nothing is stored."""
     position = store.position(rulebook, subject)
-    rerun = _Rerun(store, position)
-    for place, record in enumerate(position.records):
+    recomputer, records = _Recomputer(store, position), position.log.records
+    for place, record in enumerate(records):
         if record.type == "decision" and (up_to is None or record.id <= up_to):
-            notices = takewhile(lambda each: each.type == "notice", position.records[place + 1 :])
-            rerun.take(record, list(notices))
-    return rerun.found
+            notices = takewhile(lambda each: each.type == "notice", records[place + 1 :])
+            recomputer.take(record, list(notices))
+    return recomputer.found
 
 
-class _Rerun:
+class _Recomputer:
     def __init__(self, store: Store, position: Position) -> None:
         self.found = Recomputation(subjects=1)
+        self._store = store
         self._position = position
-        self._events = [record for record in position.records if record.type == "event"]
-        self._surroundings = Surroundings(store, 0, self._run_plugin)
+        self._contents: dict[str, bytes] = {}
         self._previous: DecisionBody | None = None
+        self._stored: DecisionBody | None = None
 
     def take(self, record: Record, notices: Sequence[Record]) -> None:
         self.found.decisions += 1
         self.found.notices += len(notices)
-        stored = None
+        before, self._stored = self._stored, None
         try:
-            stored = DecisionBody.model_validate_json(record.body)
+            self._stored = stored = decision_of(record)
             self._note_versions(stored)
-            fresh = self._decide(stored)
-            self._surroundings.unstored.update(fresh.contents)
+            # The amended rules began from the state that the old ones had left.
+            if before and _version(before) != _version(stored):
+                self._previous = before
+            fresh = self._decide(record, stored)
+            self._contents.update(fresh.contents)
             self._previous = fresh.body
             self._compare_decision(record, stored, fresh.body)
             self._compare_notices(record, notices, fresh.notices)
         except Exception as error:  # A rulebook may raise anything, and the rest must go on.
             cause = f"{type(error).__name__}: {error}".splitlines()[0]
             self._note(record, "the decision cannot be made again", [cause])
-            self._previous = stored
+            self._previous = self._stored
 
     def _run_plugin(self, name: str, request: object) -> Any:
         self.found.plugin_calls += 1
@@ -118,49 +132,69 @@ class _Rerun:
 
     def _note_versions(self, stored: DecisionBody) -> None:
         for name, recorded in stored.basis.plugins.items():
-            installed = PLUGINS[name].version if name in PLUGINS.names() else None
-            if installed != recorded:
-                self.found.version_changes[VersionChange(name, recorded, installed)] += 1
+            version = PLUGINS[name].version if name in PLUGINS.names() else None
+            if version != recorded:
+                self.found.version_changes[VersionChange(name, recorded, version)] += 1
 
-    def _decide(self, stored: DecisionBody) -> Decision:
-        basis, cause = stored.basis, stored.cause
-        has_event = cause.type in ("event", "withdrawal")
-        question = Question(
-            RULEBOOKS[self._position.rulebook],
-            self._position.subject,
-            self._previous,
-            cause,
-            stored.now,
-            [_event(record) for record in self._position.shared[: basis.shared_events]],
-            _event(self._events[basis.events - 1]) if has_event else None,
-            # A withdrawal is a person's act. A refusal is the rulebook's, so it is asked again.
-            stored.set_aside if cause.type == "withdrawal" else None,
-            basis.parameters,
+    def _decide(self, record: Record, stored: DecisionBody) -> Decision:
+        trail = Trail(self._store, stored.read_to, self._contents)
+        context, position = DecisionContext(trail, self._run_plugin), self._before(record)
+        if position.is_shared:
+            if stored.cause.type == "void":
+                decision = retract(context, position, _last_void(position), stored.now)
+            else:
+                decision = announce(context, position, stored.basis.shared_events, stored.now)
+            if decision is None:
+                raise LookupError("the change would not be published")
+            return decision
+        if stored.cause.type == "void":
+            parameters = _unambiguous(stored.basis.parameters)
+            return redecide(context, position, _last_void(position), stored.now, parameters)
+        request = self._request(position, stored)
+        # A withdrawal is a person's act. A refusal is the rulebook's, so it is asked again.
+        if stored.set_aside is None or stored.cause.type == "withdrawal":
+            return decide(replace(request, set_aside=stored.set_aside), context)
+        return decide_or_set_aside(request, context)
+
+    def _before(self, record: Record) -> Position:
+        whole = self._position
+        own, shared = (
+            [each for each in records if each.id < record.id]
+            for records in (whole.records, whole.shared_records)
         )
-        surroundings = replace(self._surroundings, read_to=stored.read_to)
-        try:
-            return decide(question, surroundings)
-        except (BadInput, NothingNew):
-            if stored.set_aside is None:
-                raise
-            return decide(replace(question, set_aside=stored.set_aside), surroundings)
+        return Position(whole.rulebook, whole.subject, own, shared)
+
+    def _request(self, position: Position, stored: DecisionBody) -> DecisionRequest:
+        basis = stored.basis
+        number = basis.events if stored.cause.type in ("event", "withdrawal") else None
+        return DecisionRequest(
+            RULEBOOKS[position.rulebook],
+            position.subject,
+            self._previous,
+            stored.cause,
+            stored.now,
+            # A decision of release 0.1.0 saw whatever other subjects had on record.
+            Place.on_record(position, stored) if stored.version else None,
+            [each.body for each in position.shared_log.in_force(basis.shared_events)],
+            basis.shared_events,
+            Received.of(position.log.events[number]).body if number else None,
+            number,
+            parameters=basis.parameters,
+        )
 
     def _compare_decision(self, record: Record, stored: DecisionBody, fresh: DecisionBody) -> None:
-        # After one departure the states go on differing. A new plug-in version may mark them too.
-        if self.found.ok and stored.state != fresh.state:
-            # Read as today's type, so that a field added since with its default is no difference.
-            parse = RULEBOOKS[record.rulebook].state_type.model_validate_json
-            before = parse(self._surroundings.store.content(stored.state))
-            after = parse(self._surroundings.content(fresh.state))
-            states = (each.model_dump(mode="json") for each in (before, after))
-            self._compare(record, "the state after the decision", *states)
-        parts = {"standing", "remarks", "set_aside"}
-        outcomes = (each.model_dump(mode="json", include=parts) for each in (stored, fresh))
-        self._compare(record, "the decision", *outcomes)
+        before, after = substance.of_decision(stored), substance.of_decision(fresh)
+        if stored.version is None:  # Release 0.1.0 forgot a duty that a rulebook stopped listing.
+            duties = after["standing"]["duties"]
+            listed = len(stored.standing.duties)
+            if all(duty["closed_as"] or duty["met_at"] for duty in duties[listed:]):
+                del duties[listed:]
+        self._compare(record, "the decision", before, after)
 
     def _compare_notices(
         self, decision: Record, stored: Sequence[Record], fresh: Sequence[StoredNotice]
     ) -> None:
+        content = Trail(self._store, 0, self._contents).content
         for record, new in zip_longest(stored, fresh):
             if record is None:
                 self._note(decision, f"a {new.kind} notice under {new.rule} is not on record", [])
@@ -168,49 +202,37 @@ class _Rerun:
                 self._note(record, f"the {record.kind} notice would not be published", [])
             else:
                 old = StoredNotice.model_validate_json(record.body)
-                before = _said(old, self._surroundings.store)
-                self._compare(
-                    record, f"the {record.kind} notice", before, _said(new, self._surroundings)
-                )
+                before = substance.of_notice(old, self._store.content)
+                after = substance.of_notice(new, content)
+                self._compare(record, f"the {record.kind} notice", before, after)
 
     def _compare(self, record: Record, what: str, stored: object, fresh: object) -> None:
-        if stored != fresh:
-            changes = list(_changes(stored, fresh))
+        if changes := list(substance.changes(stored, fresh)):
             self._note(
                 record, f"{what} differs in {counted(len(changes), 'value')}", changes[:_EXAMPLES]
             )
 
     def _note(self, record: Record, what: str, examples: list[str]) -> None:
-        difference = Difference(record.rulebook, record.subject, record.id, what, examples)
-        self.found.differences.append(difference)
+        found, book = self.found.differences, installed(record.rulebook)
+        if book and self._stored and (version := _version(self._stored)) != book.version:
+            found = self.found.amendments
+            what += (
+                f", but it was decided under version {version} of the rulebook, "
+                f"and version {book.version} is installed"
+            )
+        found.append(Difference(record.rulebook, record.subject, record.id, what, examples))
 
 
-def _event(record: Record) -> EventBody:
-    return EventBody.model_validate_json(record.body)
+def _version(decision: DecisionBody) -> str:
+    return decision.version or _FIRST_VERSION
 
 
-def _said(notice: StoredNotice, source: Store | Surroundings) -> dict[str, Any]:
-    """All that a notice tells its reader."""
-    tables = json.loads(source.content(notice.tables_digest)) if notice.tables_digest else {}
-    heading = notice.model_dump(mode="json", exclude={"basis", "details", "tables_digest"})
-    return {**heading, **notice.details, **tables}
+def _last_void(position: Position) -> ActionBody:
+    voids = [*position.log.voided.values(), *position.shared_log.voided.values()]
+    return action_of(max(voids, key=lambda each: each.id))
 
 
-def _changes(stored: object, fresh: object, path: str = "") -> Iterator[str]:
-    """
-    >>> list(_changes({"prices": {"1": ["5.00"]}}, {"prices": {"1": ["6.00"]}, "rule": "3.4"}))
-    ['prices.1.0: stored "5.00", recomputed "6.00"', 'rule: stored nothing, recomputed "3.4"']
-    """
-    if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
-        stored, fresh = dict(enumerate(stored)), dict(enumerate(fresh))
-    if isinstance(stored, dict) and isinstance(fresh, dict):
-        for key in {**stored, **fresh}:
-            inner = f"{path}.{key}" if path else key
-            yield from _changes(stored.get(key, ...), fresh.get(key, ...), inner)
-    elif stored != fresh:
-        yield f"{path}: stored {_brief(stored)}, recomputed {_brief(fresh)}"
-
-
-def _brief(value: object) -> str:
-    written = "nothing" if value is ... else json.dumps(value, ensure_ascii=False)
-    return written if len(written) <= 200 else f"{written[:197]}..."
+def _unambiguous(parameters: Sequence[ParameterInForce]) -> list[ParameterInForce]:
+    """A rerun spans many steps, and a parameter may have changed between them."""
+    values = Counter((each.name, each.on) for each in parameters)
+    return [each for each in parameters if values[each.name, each.on] == 1]

@@ -1,7 +1,7 @@
 """Finding notices. The database does the filtering, and price tables stay where they are."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
@@ -15,6 +15,7 @@ from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.store import Store
 from workflow.store.records import Record
+from workflow.store.store import notice_of
 from workflow.store.tables import RECORDS
 from workflow.wording import identifier
 
@@ -50,6 +51,8 @@ class NoticeFilter:
     late: bool | None = None
     text: str | None = None
     """Found anywhere in the title, the text or the details, whatever its case."""
+    within: ColumnElement[bool] | None = None
+    """A further condition on `RECORDS`, such as what one reader may see."""
 
     @classmethod
     def from_text(
@@ -95,7 +98,8 @@ def find_notices(
     most = 2**62  # More than any store holds, and no more than a database can count.
     page = query.offset(min(offset, most)).limit(None if limit is None else min(limit, most))
     with store.database.reading() as connection:
-        return [read_notice(store, Record(*row)) for row in connection.execute(page)]
+        records = [Record(*row) for row in connection.execute(page)]
+    return read_notices(store, records)
 
 
 def count_notices(store: Store, wanted: NoticeFilter) -> int:
@@ -105,8 +109,20 @@ def count_notices(store: Store, wanted: NoticeFilter) -> int:
 
 
 def read_notice(store: Store, record: Record, *, with_tables: bool = False) -> PublishedNotice:
-    with unless_damaged(f"notice {record.id}"):
-        return store.notice(record, with_tables)
+    return read_notices(store, [record], with_tables=with_tables)[0]
+
+
+def read_notices(
+    store: Store, records: Sequence[Record], *, with_tables: bool = False
+) -> list[PublishedNotice]:
+    with unless_damaged("a correction"):
+        superseded = store.superseded(records)
+    notices = []
+    for record in records:
+        with unless_damaged(f"notice {record.id}"):
+            content = store.content if with_tables else None
+            notices.append(notice_of(record, content, superseded.get(record.id)))
+    return notices
 
 
 def typed(name: str, value: object) -> str | None:
@@ -151,6 +167,8 @@ def _conditions(store: Store, wanted: NoticeFilter) -> Iterator[ColumnElement[bo
     columns = RECORDS.c
     yield columns.type == "notice"
     yield wanted.published.condition(columns.at, columns.rulebook)
+    if wanted.within is not None:
+        yield wanted.within
     if wanted.rulebook:
         yield columns.rulebook == wanted.rulebook
     if wanted.subject:

@@ -2,7 +2,7 @@
 
 from itertools import groupby, zip_longest
 from operator import attrgetter
-from typing import Any, NamedTuple, cast
+from typing import Any
 
 from workflow.audit.faults import Fault, shown
 from workflow.audit.snapshot import Snapshot
@@ -12,23 +12,14 @@ from workflow.store.records import Record
 from workflow.store.tables import DUTIES, SUBJECTS
 
 _OF_SUBJECT = "WHERE rulebook = ? AND subject = ?"
-_OUTLINES = "SELECT id, type, rulebook, subject, at, '' FROM records"
+# The views rest on little of most records, and on no body but an action's and the last decision's.
+_OUTLINES = """SELECT id, '', type, rulebook, subject, at, NULL, kind, '', '', '', '', '',
+    CASE WHEN type = 'action' THEN body ELSE '' END, '' FROM records"""
 _COLUMNS = {table.name: table.columns.keys() for table in (SUBJECTS, DUTIES)}
 _QUERIES = {
     name: f"SELECT {', '.join(columns)} FROM {name} {_OF_SUBJECT} ORDER BY 3"
     for name, columns in _COLUMNS.items()
 }
-
-
-class _Outline(NamedTuple):
-    """As much of a record as the views rest on. Only a subject's last decision needs its body."""
-
-    id: int
-    type: str
-    rulebook: str
-    subject: str
-    at: int
-    body: str
 
 
 def check_views(snapshot: Snapshot) -> None:
@@ -37,9 +28,10 @@ def check_views(snapshot: Snapshot) -> None:
     rows = snapshot.stream(
         f"{_OUTLINES} WHERE subject NOT IN ('', '{SHARED_SUBJECT}') ORDER BY rulebook, subject, id"
     )
-    for key, own in groupby(map(_Outline._make, rows), attrgetter("rulebook", "subject")):
+    for key, own in groupby(map(Record._make, rows), attrgetter("rulebook", "subject")):
         position = _position(snapshot, *key, list(own))
         try:
+            position = _with_shared(snapshot, position)
             expected = {"subjects": [position.subject_row()], "duties": position.duty_rows()}
         except ValueError:
             raise _fault(position, "its last decision cannot be read") from None
@@ -51,18 +43,21 @@ def check_views(snapshot: Snapshot) -> None:
             raise _stranger(snapshot, table)
 
 
-def _position(snapshot: Snapshot, rulebook: str, subject: str, own: list[_Outline]) -> Position:
+def _position(snapshot: Snapshot, rulebook: str, subject: str, own: list[Record]) -> Position:
     for place in reversed(range(len(own))):
         if own[place].type == "decision":
             ((body,),) = snapshot.rows("SELECT body FROM records WHERE id = ?", own[place].id)
             own[place] = own[place]._replace(body=body)
             break
-    shared: list[Record] = []
-    position = Position(rulebook, subject, cast(list[Record], own), shared)
-    if position.is_open:  # A closed subject's rows do not depend on shared events.
-        rows = snapshot.rows(f"{_OUTLINES} {_OF_SUBJECT} ORDER BY id", rulebook, SHARED_SUBJECT)
-        shared += cast(list[Record], map(_Outline._make, rows))
-    return position
+    return Position(rulebook, subject, own, [])
+
+
+def _with_shared(snapshot: Snapshot, position: Position) -> Position:
+    if not position.is_open:  # A closed subject's rows do not depend on shared events.
+        return position
+    query = f"{_OUTLINES} {_OF_SUBJECT} ORDER BY id"
+    rows = snapshot.rows(query, position.rulebook, SHARED_SUBJECT)
+    return position.with_records([Record._make(row) for row in rows])
 
 
 def _compare(

@@ -1,52 +1,48 @@
 """The engine. The daily run, the service and a replay differ only in the clock they give it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
 
 from workflow.clock import Clock
+from workflow.engine import actions
+from workflow.engine.actions import Act
 from workflow.engine.batch import Batch, mode_of
+from workflow.engine.outcome import Failure, Outcome, Warned
 from workflow.engine.submissions import Submission
+from workflow.errors import BadInput
 from workflow.plugins import PluginRunner, run_here
-from workflow.rulebook import PublishedNotice
+from workflow.rulebook import SHARED_SUBJECT
 from workflow.store import Conflict, Store
-from workflow.store.records import Record
+from workflow.store.bodies import Origin
+from workflow.store.store import SubjectKey
 from workflow.validation import about
 
-
-class Failure(NamedTuple):
-    rulebook: str
-    subject: str
-    error: str
-
-
-@dataclass
-class Outcome:
-    """What one call to the engine did."""
-
-    records: list[Record] = field(default_factory=list)
-    failures: list[Failure] = field(default_factory=list)
-    repeats: list[str] = field(default_factory=list)
-    """Why events that said nothing new were not stored."""
-
-    def add(self, other: "Outcome") -> None:
-        self.records += other.records
-        self.failures += other.failures
-        self.repeats += other.repeats
-
-    def notices(self, store: Store, with_tables: bool = True) -> list[PublishedNotice]:
-        return [store.notice(each, with_tables) for each in self.records if each.type == "notice"]
+Confirm = Callable[[list[Warned]], bool]
+"""Is shown the warnings before anything is stored, and says whether to go on."""
 
 
 class Engine:
-    """Holds no state of its own, so any number of threads and processes can share a store."""
+    """Holds no state of its own, so any number of threads and processes can share a store.
 
-    def __init__(self, store: Store, clock: Clock, run_plugin: PluginRunner = run_here) -> None:
+    In a `dry_run`, each call builds on the ones before it and nothing is stored. A decision first
+    brings the subjects that it reads up to its own instant, but for those that `is_busy` names.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        clock: Clock,
+        run_plugin: PluginRunner = run_here,
+        *,
+        dry_run: bool = False,
+        is_busy: Callable[[SubjectKey], bool] | None = None,
+    ) -> None:
         store.require_mode(mode_of(clock))
         self.store = store
         self.clock = clock
         self._run_plugin = run_plugin
+        self._is_busy = is_busy
+        self._dry_batch = Batch(store, clock, run_plugin) if dry_run else None
 
     def submit(
         self,
@@ -54,6 +50,8 @@ class Engine:
         *,
         decides: bool = True,
         received: datetime | None = None,
+        confirm: Confirm | None = None,
+        keeps_receipt: bool = False,
     ) -> Outcome:
         """Record events as received now, after deciding what was due before them.
 
@@ -69,16 +67,17 @@ class Engine:
                 with about(submission.label):
                     batch.receive(submission, stamped, decides=decides)
 
-        return self._commit(receive_all)
+        return self._commit(receive_all, confirm)
+
+    def recover(self) -> Outcome:
+        return Outcome()
 
     def run_due(self, skipping: Sequence[Failure] = ()) -> Outcome:
         """Decide all that is due, oldest first. A subject that fails holds up no other."""
         outcome = Outcome()
         stopped = {(failure.rulebook, failure.subject) for failure in skipping}
-        while due := [
-            key for key in self.store.due_subjects(self.clock.now()) if key not in stopped
-        ]:
-            step = self._take_next(*due[0])
+        while due := [key for key in self._due_subjects() if key not in stopped]:
+            step = self._take_next(due[0])
             outcome.add(step)
             if step.failures or not step.records:
                 stopped.add(due[0])
@@ -88,36 +87,99 @@ class Engine:
         """Decide what is due for one subject by now, or by `until`, a transaction at a time."""
         outcome = Outcome()
         while True:
-            outcome.add(step := self._take_next(rulebook, subject, until))
+            outcome.add(step := self._take_next((rulebook, subject), until))
             if step.failures or not step.records:
                 return outcome
 
     def withdraw(self, rulebook: str, subject: str, reason: str) -> Outcome:
         """Set aside a subject's first waiting event, such as one that its plug-in cannot take."""
+        return self._commit(lambda batch: batch.withdraw((rulebook, subject), reason))
+
+    def approve(
+        self,
+        rulebook: str,
+        subject: str,
+        reason: str,
+        *,
+        event: int | None = None,
+        origin: Origin | None = None,
+        key: str = "",
+    ) -> Outcome:
+        """Let a held event count from its time of receipt. `event` is the id of its record."""
+        act = Act(reason, origin or Origin(), key=key)
+        return self._commit(lambda batch: actions.approve(batch, (rulebook, subject), event, act))
+
+    def void(
+        self,
+        rulebook: str,
+        subject: str,
+        reason: str,
+        *,
+        event: int | None = None,
+        everything: bool = False,
+        authority: str | None = None,
+        origin: Origin | None = None,
+        confirm: Confirm | None = None,
+        key: str = "",
+    ) -> Outcome:
+        """Take back an event, by default the latest, and decide the subject again without it.
+
+        If a plug-in fails meanwhile, `PluginFailed` is raised and nothing is stored.
+        """
+        act = Act(reason, origin or Origin(), authority, key)
         return self._commit(
-            lambda batch: batch.draft(rulebook, subject).withdraw(reason, self.clock.now())
+            lambda batch: actions.void(batch, (rulebook, subject), event, everything, act), confirm
         )
 
-    def _take_next(self, rulebook: str, subject: str, until: datetime | None = None) -> Outcome:
+    def explain_lateness(
+        self, notice_id: int, reason: str, *, origin: Origin | None = None
+    ) -> Outcome:
+        """Record why a notice was late. It stays a breach, and the report shows the reason."""
+        act = Act(reason, origin or Origin())
+        return self._commit(lambda batch: actions.explain_lateness(batch, notice_id, act))
+
+    def _due_subjects(self) -> list[SubjectKey]:
+        now = self.clock.now()
+        if self._dry_batch is None:
+            return self.store.due_subjects(now)
+        trail = self._dry_batch.trail
+        keys = {*self.store.open_subjects(), *trail.touched()}
+        turns = {key: trail.position(key).free_turn for key in keys if key[1] != SHARED_SUBJECT}
+        due = sorted((turn.falls_at, key) for key, turn in turns.items() if turn)
+        return [key for at, key in due if at <= now]
+
+    def _take_next(self, key: SubjectKey, until: datetime | None = None) -> Outcome:
         def take(batch: Batch) -> None:
-            draft, now = batch.draft(rulebook, subject), self.clock.now()
-            if (cause := draft.next_cause()) and cause.at <= min(until or now, now):
-                draft.take(cause, now)
+            turn, now = batch.position(key).free_turn, self.clock.now()
+            if turn and turn.falls_at <= min(until or now, now):
+                batch.take(key, turn)
 
         return self._commit(take)
 
-    def _commit(self, work: Callable[[Batch], None]) -> Outcome:
+    def _commit(self, work: Callable[[Batch], None], confirm: Confirm | None = None) -> Outcome:
+        if self._dry_batch:
+            return _try_out(self._dry_batch, work)
+        confirmed: list[Warned] = []
         # A conflict means that another writer has made progress, so this cannot spin for ever.
         while True:
-            batch = Batch(self.store, self.clock, self._run_plugin)
+            batch = Batch(self.store, self.clock, self._run_plugin, self._is_busy)
             work(batch)
+            outcome = batch.outcome
+            if confirm and (new := [each for each in outcome.warnings if each not in confirmed]):
+                if confirm(new) is False:
+                    raise BadInput("the warning was not confirmed, so nothing was stored")
+                confirmed += new
             try:
-                records = batch.commit()
+                outcome.records = batch.commit()
             except Conflict:
                 continue
-            failures = [
-                Failure(*key, draft.failure.error)
-                for key, draft in batch.drafts.items()
-                if draft.failure
-            ]
-            return Outcome(records, failures, batch.repeats)
+            return outcome
+
+
+def _try_out(batch: Batch, work: Callable[[Batch], None]) -> Outcome:
+    trail = batch.trail
+    already = len(trail.added)
+    batch.outcome = Outcome(unstored=trail.contents)
+    work(batch)
+    batch.outcome.records = trail.added[already:]
+    return batch.outcome

@@ -1,20 +1,19 @@
 """The `Step` that a rulebook is given, which notes everything read through it."""
 
 import json
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Collection, Iterable
+from datetime import date
+from typing import Any, NamedTuple, TypeVar, cast
 
 from pydantic import BaseModel
 from pydantic_core import to_json
 
 from workflow.digests import digest_of
-from workflow.plugins import PLUGINS, PluginRunner
-from workflow.rulebook import Event, Notice, Parameter, ParameterChange, PublishedNotice, Rulebook
-from workflow.rulebook.parameters import ParameterInForce
-from workflow.store import Store
-from workflow.store.bodies import EventBody
+from workflow.engine.context import DecisionContext
+from workflow.engine.request import DecisionRequest
+from workflow.plugins import PLUGINS
+from workflow.rulebook import Event, Notice, Parameter, ParameterChange, PublishedNotice
+from workflow.rulebook.notices import Basis, Heading, StoredNotice
 from workflow.warnings import InputWarning
 
 T = TypeVar("T")
@@ -22,38 +21,36 @@ E = TypeVar("E", bound=Event)
 M = TypeVar("M", bound=BaseModel)
 
 
-@dataclass
-class Surroundings:
-    """What decisions can reach: the store as far as one record, and content not yet in it."""
+class Supersession(NamedTuple):
+    """One call of `Step.supersede`."""
 
-    store: Store
-    read_to: int
-    run_plugin: PluginRunner
-    unstored: dict[str, bytes] = field(default_factory=dict)
-    parsed: dict[str, object] = field(default_factory=dict)
-
-    def content(self, digest: str) -> bytes:
-        return self.unstored.get(digest) or self.store.content(digest)
+    kinds: frozenset[str]
+    periods: frozenset[int] | None
+    rule: str
+    reason: str
+    authority: str | None
 
 
-@dataclass
 class RecordingStep:
-    rulebook: Rulebook[Any]
-    subject: str
-    at: datetime
-    now: datetime
-    surroundings: Surroundings
-    shared_events: Sequence[EventBody]
-    overrides: dict[str, Any]
-    parameters: dict[tuple[str, date], ParameterInForce]
-    """Those read so far. A recomputation starts with the ones on record."""
-    inputs: dict[str, object] = field(default_factory=dict)
-    kept: dict[str, bytes] = field(default_factory=dict)
-    notices_read: set[int] = field(default_factory=set)
-    plugins: dict[str, str] = field(default_factory=dict)
-    notices: list[Notice] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    warnings: list[InputWarning] = field(default_factory=list)
+    def __init__(self, request: DecisionRequest, context: DecisionContext) -> None:
+        self.request = request
+        self.context = context
+        self.rulebook = request.rulebook
+        self.subject = request.subject
+        self.at = request.cause.at
+        self.now = request.now
+        self.overrides = request.overrides
+        # A recomputation starts with the values on record.
+        self.parameters = {(each.name, each.on): each for each in request.parameters}
+        self.inputs: set[str] = set()
+        self.kept: dict[str, bytes] = {}
+        self.notices_read: set[int] = set()
+        self.plugins: dict[str, str] = {}
+        self.notices: list[Notice] = []
+        self.supersessions: list[Supersession] = []
+        self.remarks: list[str] = []
+        self.warnings: list[InputWarning] = []
+        self._read: dict[tuple[str, Callable[[Any], Any]], object] = {}
 
     def parameter(self, parameter: Parameter[T], on: date) -> T:
         value = self.optional_parameter(parameter, on)
@@ -75,7 +72,7 @@ class RecordingStep:
 
     def call(self, plugin: str, request: object) -> Any:
         self.plugin_version(plugin)
-        return self.surroundings.run_plugin(plugin, request)
+        return self.context.run_plugin(plugin, request)
 
     def keep(self, content: object) -> str:
         encoded = to_json(content)
@@ -84,46 +81,119 @@ class RecordingStep:
         return digest
 
     def read(self, digest: str, parse: Callable[[Any], T]) -> T:
-        if digest not in self.inputs:
-            self.inputs[digest] = self.surroundings.parsed.get(digest) or parse(
-                json.loads(self.kept.get(digest) or self.surroundings.content(digest))
-            )
-        return cast(T, self.inputs[digest])
+        self.inputs.add(digest)
+        if (digest, parse) not in self._read:
+            self._read[digest, parse] = self._parse(digest, parse)
+        return cast(T, self._read[digest, parse])
+
+    def _parse(self, digest: str, parse: Callable[[Any], T]) -> object:
+        # The object that came from the file stands in only where its own class is the parser.
+        original = self.context.parsed.get(digest)
+        if original is not None and getattr(parse, "__self__", None) is type(original):
+            return original
+        return parse(json.loads(self.content(digest)))
+
+    def content(self, digest: str) -> bytes:
+        return self.kept.get(digest) or self.context.trail.content(digest)
 
     def shared(self, kind: type[E]) -> list[E]:
-        bodies = (body for body in self.shared_events if body.event == kind.name)
+        bodies = (body for body in self.request.shared_events if body.event == kind.name)
         return [kind.model_validate(body.fields) for body in bodies]
 
-    def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
-        store = self.surroundings.store
-        records = store.position(rulebook, subject, self.surroundings.read_to).records
-        # A replay store can hold what another scenario published at a later time.
-        found = [
-            store.notice(each)
-            for each in records
-            if (each.type, each.kind) == ("notice", kind) and each.instant <= self.now
+    def published(
+        self,
+        rulebook: str,
+        subject: str,
+        kind: str,
+        *,
+        only_to_compare: bool = False,
+        with_superseded: bool = False,
+    ) -> list[PublishedNotice]:
+        key, place = (rulebook, subject), self.request.place
+        if key == self.request.key:
+            found = self.own_notices([kind])
+        else:
+            found = self.context.trail.notices(
+                key, [kind], self.context.as_it_stood(key, place).last_id
+            )
+        wanted = [
+            each
+            for each in found
+            if (with_superseded or each.superseded_by is None) and (place or each.at <= self.now)
         ]
-        self.notices_read.update(notice.id for notice in found)
-        return found
+        if not only_to_compare:
+            self.notices_read.update(each.id for each in wanted)
+        return [self.with_tables(each) for each in wanted]
+
+    def own_notices(self, kinds: Collection[str]) -> list[PublishedNotice]:
+        """The subject's notices from earlier steps, without their tables."""
+        if self.request.own_notices is not None:
+            return [each for each in self.request.own_notices if each.kind in kinds]
+        self.context.trail.rest_on(self.request.key)
+        return self.context.trail.notices(self.request.key, kinds)
+
+    def with_tables(self, notice: PublishedNotice) -> PublishedNotice:
+        if notice.tables_digest is None:
+            return notice
+        return notice.model_copy(update={"tables": json.loads(self.content(notice.tables_digest))})
 
     def other_states(self, state_type: type[M], first: str, last: str) -> dict[str, M]:
-        store, rulebook = self.surroundings.store, self.rulebook.name
+        rulebook, context = self.rulebook.name, self.context
         decisions = {
-            name: store.position(rulebook, name, self.surroundings.read_to).decision
-            for name in store.subject_names(rulebook, first, last)
+            name: context.as_it_stood((rulebook, name), self.request.place).decision
+            for name in context.trail.subject_names(rulebook, first, last)
             if name != self.subject
         }
         return {
             name: self.read(decision.state, state_type.model_validate)
             for name, decision in decisions.items()
-            if decision
+            if decision and not decision.is_blank
         }
 
     def publish(self, notice: Notice) -> None:
         self.notices.append(notice)
 
+    def supersede(
+        self,
+        kinds: Iterable[str],
+        periods: Iterable[int] | None = None,
+        *,
+        rule: str,
+        reason: str,
+        authority: str | None = None,
+    ) -> None:
+        names = frozenset([kinds] if isinstance(kinds, str) else kinds)
+        numbers = None if periods is None else frozenset(periods)
+        self.supersessions.append(Supersession(names, numbers, rule, reason, authority))
+
     def remark(self, sentence: str) -> None:
         self.remarks.append(sentence)
 
     def warn(self, check: str, text: str) -> None:
-        self.warnings.append(InputWarning(check, text))
+        if (warning := InputWarning(check, text)) not in self.warnings:
+            self.warnings.append(warning)
+
+    def basis(self) -> Basis:
+        """What the step rests on so far."""
+        request, previous = self.request, self.request.previous
+        return Basis(
+            step=(previous.basis.step if previous else 0) + 1,
+            events=request.event_number or (previous.basis.events if previous else 0),
+            shared_events=request.shared_count,
+            inputs=sorted(self.inputs),
+            notices=sorted(self.notices_read),
+            plugins=self.plugins,
+            parameters=list(self.parameters.values()),
+        )
+
+    def stored(self, notice: Notice, basis: Basis) -> StoredNotice:
+        tables = notice.model_dump(mode="json", include=set(notice.table_fields))
+        return StoredNotice(
+            **{name: getattr(notice, name) for name in Heading.model_fields},
+            sender=self.rulebook.publisher,
+            details=notice.model_dump(
+                mode="json", exclude={*Heading.model_fields, *notice.table_fields}
+            ),
+            tables_digest=self.keep(tables) if tables else None,
+            basis=basis,
+        )

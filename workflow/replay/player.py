@@ -10,16 +10,18 @@ from typing import Any
 
 from sqlalchemy import func, select
 
+from workflow.accounts import this_account
 from workflow.clock import FrozenClock
-from workflow.engine import Engine, Failure, Outcome
-from workflow.errors import BadInput
+from workflow.engine import Engine, Failure, Origin, Outcome
+from workflow.errors import BadInput, PluginFailed
 from workflow.replay.expectations import differences
-from workflow.replay.scenario import Scenario, TimedEvent, read_scenario
+from workflow.replay.scenario import Act, Scenario, TimedEvent, read_scenario
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, PublishedNotice
 from workflow.store import Store
-from workflow.store.position import Received
+from workflow.store.event_log import Received
 from workflow.store.records import Record, from_micros
 from workflow.store.tables import RECORDS
+from workflow.validation import about
 
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
@@ -33,6 +35,7 @@ class Replay:
     subjects: set[str]
     failures: list[Failure]
     wrong_refusals: list[str]
+    """Each way in which a refusal or a warning departs from the scenario."""
     is_whole: bool
 
     def notice_count(self) -> int:
@@ -49,7 +52,7 @@ class Replay:
         return [record for record in found if record.subject in self.subjects]
 
     def published(self) -> list[PublishedNotice]:
-        return [self.store.notice(record) for record in self.records("notice")]
+        return self.store.notices(self.records("notice"))
 
     @cached_property
     def notices(self) -> list[dict[str, Any]]:
@@ -107,6 +110,15 @@ def _subjects(scenario: Scenario) -> set[str]:
     return subjects
 
 
+def _holds(now: object, then: object) -> bool:
+    """A field that a later version has added is no change, at any depth."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return all(_holds(now.get(name), value) for name, value in then.items())
+    if isinstance(now, list) and isinstance(then, list):
+        return len(now) == len(then) and all(map(_holds, now, then))
+    return now == then
+
+
 class _Player:
     def __init__(self, scenario: Scenario, store: Store) -> None:
         self._scenario = scenario
@@ -120,7 +132,8 @@ class _Player:
         events = self._scenario.events
         with self.engine.store.database.reading() as connection:
             on_record = select(RECORDS.c.key, RECORDS.c.id).where(
-                RECORDS.c.type == "event", RECORDS.c.rulebook == self._scenario.rulebook
+                RECORDS.c.type.in_(["event", "action"]),
+                RECORDS.c.rulebook == self._scenario.rulebook,
             )
             stored = {row.key: row.id for row in connection.execute(on_record)}
             reached = connection.scalar(select(func.max(RECORDS.c.at)))
@@ -128,7 +141,7 @@ class _Player:
         if done < 0:
             return events
         for event in events:
-            if event.key in stored:
+            if event.key in stored and event.act is None:
                 self._require_unchanged(event, stored[event.key])
         # A refused event leaves no record, so its time alone says that it has been played.
         return [
@@ -142,9 +155,7 @@ class _Player:
         """Else the expectations would be checked against prices from the old files."""
         [record] = self.engine.store.records(RECORDS.c.id == record_id)
         then, now = Received.of(record).body, self._scenario.submission(event).body()
-        # A field that a later version has added is no change.
-        is_same = all(now.fields.get(name) == value for name, value in then.fields.items())
-        if not is_same or then.overrides != now.overrides:
+        if not _holds(now.fields, then.fields) or then.overrides != now.overrides:
             raise BadInput(
                 f"{event.label}: its files or the parameters have changed since it was played "
                 f"into {self.engine.store.database}. Replay into a new store"
@@ -163,7 +174,58 @@ class _Player:
         self._clock.advance_to(event.at)
         is_up = self._back_up_at(event.at) == event.at and not self.failures
         with self._checking_refusal(event):
-            self._note(self.engine.submit([self._scenario.submission(event)], decides=is_up))
+            if event.act:
+                outcome = self._act(event, event.act)
+            else:
+                outcome = self.engine.submit([self._scenario.submission(event)], decides=is_up)
+            self._note(outcome)
+            self._check_warnings(event, outcome)
+
+    def _act(self, entry: TimedEvent, act: Act) -> Outcome:
+        with about(entry.label):
+            rulebook, (subject, event_id) = self._scenario.rulebook, self._target(entry, act)
+            origin = Origin(via="replay", account=act.account or this_account())
+            common: dict[str, Any] = {"event": event_id, "origin": origin, "key": entry.key}
+            if act.command == "approve":
+                return self.engine.approve(rulebook, subject, act.reason, **common)
+            try:
+                return self.engine.void(
+                    rulebook,
+                    subject,
+                    act.reason,
+                    everything=act.all,
+                    authority=act.authority,
+                    **common,
+                )
+            except PluginFailed as error:
+                return Outcome(failures=[Failure(rulebook, subject, str(error))])
+
+    def _target(self, entry: TimedEvent, act: Act) -> tuple[str, int | None]:
+        """The subject that an approval or a void is about, and the event's id if it names one."""
+        rulebook = RULEBOOKS[self._scenario.rulebook]
+        if act.number is None:
+            is_shared = entry.subject == SHARED_SUBJECT
+            return SHARED_SUBJECT if is_shared else rulebook.canonical_subject(
+                entry.subject or ""
+            ), None
+        key = next(each.key for each in self._scenario.events if each.number == act.number)
+        found = self.engine.store.records(RECORDS.c.rulebook == rulebook.name, RECORDS.c.key == key)
+        if not found:
+            raise BadInput(f"number: event {act.number} of this file is not on record by then")
+        return found[0].subject, found[0].id
+
+    def _check_warnings(self, event: TimedEvent, outcome: Outcome) -> None:
+        given = {each.check: each.text for each in outcome.warnings}
+        if event.warns is not None:
+            self.wrong_refusals += [
+                f"{event.label}: expected the warning {check}"
+                for check in event.warns
+                if check not in given
+            ] + [
+                f"{event.label}: unexpected warning {check}: {text}"
+                for check, text in given.items()
+                if check not in event.warns
+            ]
 
     def _back_up_at(self, instant: datetime) -> datetime:
         for start, end in self._scenario.outages:

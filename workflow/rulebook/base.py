@@ -13,11 +13,14 @@ from workflow.calendars import TradingDay
 from workflow.errors import BadInput
 from workflow.plugins import Registry
 from workflow.rulebook.events import Event, Opened, ParameterChange
+from workflow.rulebook.inputs import StoredInputs
 from workflow.rulebook.machine import Machine
 from workflow.rulebook.notices import PublishedNotice
 from workflow.rulebook.parameters import Parameter
+from workflow.rulebook.safeguards import SAFEGUARDS
 from workflow.rulebook.standing import CutOff, Standing
 from workflow.rulebook.step import Step
+from workflow.rulebook.why import PriceExplanation
 from workflow.wording import unknown
 
 State = TypeVar("State", bound=BaseModel)
@@ -38,6 +41,8 @@ class Rulebook(ABC, Generic[State]):
     zone: ZoneInfo
     publisher: str
     """The party in whose name notices go out."""
+    regulator: str = "regulator"
+    """The party that changes parameters and gives directions."""
     machine: Machine
     state_type: type[State]
     events: Sequence[type[Event]]
@@ -50,6 +55,16 @@ class Rulebook(ABC, Generic[State]):
     """The event that `priceclock run CASE` records, with the path in its `case` field."""
     demo: Path | None = None
     """A scenario for `priceclock demo`."""
+    inputs: StoredInputs = StoredInputs()
+    """Shows the stored inputs, and writes them out again."""
+    public_audience: Sequence[str] = ("public",)
+    """A notice that is addressed to every one of these is public. Any other is its parties' own."""
+
+    @property
+    def all_parameters(self) -> list[Parameter[Any]]:
+        """The rulebook's own parameters, and after them those that every rulebook has."""
+        own = {parameter.name for parameter in self.parameters}
+        return [*self.parameters, *(each for each in SAFEGUARDS if each.name not in own)]
 
     def canonical_subject(self, text: str) -> str:
         """The subject's one spelling. Raise `BadInput` if it names none."""
@@ -87,6 +102,12 @@ class Rulebook(ABC, Generic[State]):
         """The documents that go with a notice, by file name, made from the notice alone."""
         return {}
 
+    def why(
+        self, state: State, step: Step, notice: PublishedNotice, period: int, node: str
+    ) -> PriceExplanation | None:
+        """Explain a price of a notice, from the state just after the decision that published it."""
+        return None
+
     def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
         """Subjects that come round by the calendar in this time, for the service to open."""
         return []
@@ -99,7 +120,7 @@ class Rulebook(ABC, Generic[State]):
         return known[name]
 
     def parameter(self, name: str) -> Parameter[Any]:
-        known = {parameter.name: parameter for parameter in self.parameters}
+        known = {parameter.name: parameter for parameter in self.all_parameters}
         if name not in known:
             raise BadInput(unknown(f"{self.name} parameter", name, known))
         return known[name]

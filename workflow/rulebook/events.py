@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Protocol
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, JsonValue
 from pydantic_core import PydanticCustomError
 
 from workflow import tables
+from workflow.calendars import TradingDay
 from workflow.digests import digest_of
 from workflow.errors import BadInput
+from workflow.rulebook.parameters import Parameter
 from workflow.wording import words
-
-if TYPE_CHECKING:
-    from workflow.rulebook.base import Rulebook
 
 
 def _written_as(parse: Callable[[str], object]) -> BeforeValidator:
@@ -40,11 +40,22 @@ Periods = Annotated[
 ]
 
 
+class Recipient(Protocol):
+    """The rulebook to which an event is given, as far as `Event.prepare` needs it."""
+
+    name: str
+    zone: ZoneInfo
+
+    def parameter(self, name: str) -> Parameter[Any]: ...
+    def canonical_subject(self, text: str) -> str: ...
+    def trading_day(self, subject: str) -> TradingDay | None: ...
+
+
 @dataclass
 class Intake:
     """What an event may use while it is taken in: its files, and somewhere to keep them."""
 
-    rulebook: "Rulebook[Any]"
+    rulebook: Recipient
     subject: str
     folder: Path
     """Relative paths start here."""
@@ -52,13 +63,17 @@ class Intake:
     """Whether files must lie inside `folder`, as an inbox event's must."""
     contents: dict[str, bytes] = field(default_factory=dict)
     parsed: dict[str, object] = field(default_factory=dict)
+    paths: list[Path] = field(default_factory=list)
+    """The files and folders that the event has named, for the record of where it came from."""
 
     def path(self, written: object) -> Path:
         if not isinstance(written, str | Path):
             raise BadInput(f"expected the path of a file, not {written!r}")
         if self.is_confined:
-            return tables.confined(self.folder, str(written))
-        return self.folder / written
+            self.paths.append(tables.confined(self.folder, str(written)))
+        else:
+            self.paths.append(self.folder / written)
+        return self.paths[-1]
 
     def keep(self, content: Any, parsed: object = None) -> str:
         """Store JSON with the event, and return the digest by which `Step.read` finds it.
@@ -89,7 +104,7 @@ class Event(BaseModel):
         return fields
 
     def party(self) -> str | None:
-        """Who gave it."""
+        """The party in whose name the event is given."""
         return None
 
     def describe(self) -> str:

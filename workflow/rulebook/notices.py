@@ -34,6 +34,18 @@ class Notice(Heading):
     """Bulky fields, stored by digest and left out of lists. `prices` is by period and point."""
 
 
+class Correction(Notice):
+    """The engine's notice that earlier notices no longer stand."""
+
+    supersedes: list[int]
+    reason: str
+    authority: str | None
+    voided: list[int]
+    """The ids of the events that were taken back. A rulebook's own correction has none."""
+    used_by: list[dict[str, str]]
+    """The rulebook and subject of each other decision that rests on a superseded notice."""
+
+
 class Basis(BaseModel):
     """What a decision, and each notice of it, rests on."""
 
@@ -59,6 +71,12 @@ class StoredNotice(Heading):
     details: dict[str, Any]
     tables_digest: str | None
     basis: Basis
+    role: Literal["correction", "follow_up"] | None = None
+    """Marks a correction, and what `Rulebook.on_correction` adds. Neither is ever superseded."""
+
+    @property
+    def supersedes(self) -> list[int]:
+        return list(self.details["supersedes"]) if self.role == "correction" else []
 
 
 class PublishedNotice(StoredNotice):
@@ -68,6 +86,8 @@ class PublishedNotice(StoredNotice):
     at: datetime
     tables: dict[str, Any] = {}
     """Empty unless the notice was loaded with its tables."""
+    superseded_by: int | None = None
+    """The id of the correction since which the notice no longer stands."""
 
     @property
     def late(self) -> bool:
@@ -89,6 +109,7 @@ class PublishedNotice(StoredNotice):
             "to": list(self.to),
             "title": self.title,
             "text": self.text,
+            "superseded_by": self.superseded_by,
             **self.details,
             **self.tables,
         }

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Protocol, TypeVar
 
 from pydantic import AfterValidator, BaseModel, JsonValue, TypeAdapter
 
@@ -12,9 +12,6 @@ from workflow.errors import BadInput
 from workflow.plugins import PLUGINS
 from workflow.validation import about
 from workflow.wording import unknown
-
-if TYPE_CHECKING:
-    from workflow.rulebook.events import ParameterChange
 
 T = TypeVar("T")
 
@@ -38,6 +35,19 @@ class Dated(Generic[T]):
     """True where no source confirms the value."""
 
 
+class Change(Protocol):
+    """A parameter's new value, as a `parameter_change` event gives it."""
+
+    @property
+    def parameter(self) -> str: ...
+    @property
+    def value(self) -> JsonValue: ...
+    @property
+    def since(self) -> date: ...
+    @property
+    def source(self) -> str: ...
+
+
 class ParameterInForce(BaseModel):
     """A parameter's value on one day, as the trail records it."""
 
@@ -59,6 +69,9 @@ class Parameter(Generic[T]):
     """The rule, if any, under which a change must name its consultation."""
     is_cumulative: bool = False
     """A list to which each change adds, whatever its date."""
+    publication_rule: str | None = None
+    """The rule, if any, under which each change is published as a notice."""
+    published_to: tuple[str, ...] = ()
 
     @cached_property
     def _adapter(self) -> TypeAdapter[T]:
@@ -80,7 +93,7 @@ class Parameter(Generic[T]):
     def missing(self, on: date) -> BadInput:
         return BadInput(f"the parameter {self.name} has no value on {on}")
 
-    def history(self, changes: Sequence["ParameterChange"] = ()) -> list[Dated[Any]]:
+    def history(self, changes: Sequence[Change] = ()) -> list[Dated[Any]]:
         """Every value as JSON, by date. Of two with one date, the later recorded comes last."""
         built_in = [
             Dated(each.since, self.to_json(each.value), each.source, each.assumed)
@@ -96,7 +109,7 @@ class Parameter(Generic[T]):
     def in_force(
         self,
         on: date,
-        changes: Sequence["ParameterChange"] = (),
+        changes: Sequence[Change] = (),
         overrides: Mapping[str, Any] | None = None,
     ) -> ParameterInForce | None:
         """The value on a day, or None if the day has none."""

@@ -1,6 +1,6 @@
 """All that a rulebook can see and do while it makes one decision."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from typing import Any, Protocol, TypeVar
 
@@ -49,14 +49,40 @@ class Step(Protocol):
     def shared(self, kind: type[E]) -> list[E]:
         """The rulebook's shared events of one kind so far, oldest first."""
 
-    def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
-        """Another subject's notices of one kind, with their tables, oldest first."""
+    def published(
+        self,
+        rulebook: str,
+        subject: str,
+        kind: str,
+        *,
+        only_to_compare: bool = False,
+        with_superseded: bool = False,
+    ) -> list[PublishedNotice]:
+        """A subject's notices of one kind that stand at `at`, with their tables, oldest first.
+
+        A check for slips sets `only_to_compare`, since no price rests on what it reads.
+        """
 
     def other_states(self, state_type: type[M], first: str, last: str) -> dict[str, M]:
-        """The states of this rulebook's other subjects whose names sort from `first` to `last`."""
+        """This rulebook's other subjects from `first` to `last` by name, as they stood at `at`."""
 
     def publish(self, notice: Notice) -> None:
         """Publish a notice, in the same transaction as the rest of the step."""
+
+    def supersede(
+        self,
+        kinds: Iterable[str],
+        periods: Iterable[int] | None = None,
+        *,
+        rule: str,
+        reason: str,
+        authority: str | None = None,
+    ) -> None:
+        """Take back the subject's earlier notices of these kinds, for some periods or for all.
+
+        The engine publishes a correction. A notice stands whole or not at all, so the engine also
+        publishes again the other periods of each notice that it supersedes.
+        """
 
     def remark(self, sentence: str) -> None:
         """Say what was decided and why, for `priceclock explain` and the auditor."""

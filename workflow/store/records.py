@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
 from workflow.digests import digest_of
 
-RecordType = Literal["store", "event", "decision", "notice", "failure"]
+RecordType = Literal["store", "event", "decision", "notice", "failure", "action"]
 
 NO_PREVIOUS = "0" * 64
+CORRECTION_KEY = "correction"
+"""The `key` of a notice that supersedes others."""
+LAST_ID = 2**62
+"""An id beyond that of any record."""
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -44,7 +49,7 @@ class Record(NamedTuple):
     """Like `parties`, with a space before and after each item, so that LIKE can find one."""
     parties: str
     key: str
-    """An event's idempotency key, if it has one."""
+    """The idempotency key of an event or an action, if it has one."""
     digests: str
     """Of the contents that the record refers to, separated by spaces."""
     body: str
@@ -81,6 +86,10 @@ class Entry:
     key: str = ""
     digests: Sequence[str] = ()
 
+    @cached_property
+    def _written_body(self) -> str:
+        return self.body.model_dump_json()
+
     def sealed(self, record_id: int, previous: str, committed: datetime) -> Record:
         columns = (
             record_id,
@@ -96,7 +105,7 @@ class Entry:
             spaced(self.parties),
             self.key,
             " ".join(sorted(set(self.digests))),
-            self.body.model_dump_json(),
+            self._written_body,
         )
         if any("\n" in column for column in columns if isinstance(column, str)):
             raise ValueError(f"a line break in a column of a {self.type} record")

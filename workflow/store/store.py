@@ -3,39 +3,47 @@
 import json
 import uuid
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from sqlalchemy import ColumnElement, Connection, bindparam, func, select
 
-from workflow.errors import BadInput, StoreUnavailable
-from workflow.rulebook import SHARED_SUBJECT, PublishedNotice
+from workflow.errors import BadInput, StoreDamaged
+from workflow.rulebook import PublishedNotice
 from workflow.store.bodies import Mode, StoreBody
 from workflow.store.database import IN_MEMORY, Database
 from workflow.store.position import Position
-from workflow.store.records import NO_PREVIOUS, Entry, Record, from_micros, to_micros
+from workflow.store.reading import has_moved, read_latest, read_position, refresh_views
+from workflow.store.records import (
+    CORRECTION_KEY,
+    LAST_ID,
+    NO_PREVIOUS,
+    Entry,
+    Record,
+    from_micros,
+    to_micros,
+)
 from workflow.store.schema import make_current
-from workflow.store.tables import CONTENTS, DUTIES, OUTBOX, RECORDS, SUBJECTS
+from workflow.store.tables import CONTENTS, OUTBOX, RECORDS, SUBJECTS
 
 SubjectKey = tuple[str, str]
 """A rulebook's name and one of its subjects."""
 
 
-def _of_subject(columns: Any) -> ColumnElement[bool]:
-    is_it: ColumnElement[bool] = (columns.rulebook == bindparam("book")) & (
-        columns.subject == bindparam("name")
-    )
-    return is_it
-
-
-# Built once: these run at every step, and building costs more than running.
+# These are built once, since they run at every step and building costs more than running.
 _HEAD = select(RECORDS.c.id, RECORDS.c.hash).order_by(RECORDS.c.id.desc()).limit(1)
-_SUBJECT_RECORDS = (
-    select(RECORDS)
-    .where(_of_subject(RECORDS.c), RECORDS.c.id <= bindparam("up_to"))
-    .order_by(RECORDS.c.id)
+_IDENTITIES = select(RECORDS.c.id, RECORDS.c.body).where(RECORDS.c.type == "store")
+_CORRECTIONS = select(RECORDS.c.id, RECORDS.c.body).where(
+    RECORDS.c.rulebook == bindparam("book"),
+    RECORDS.c.subject.in_(bindparam("names", expanding=True)),
+    RECORDS.c.id > bindparam("after"),
+    RECORDS.c.type == "notice",
+    RECORDS.c.key == CORRECTION_KEY,
+)
+_KNOWN_DIGESTS = select(CONTENTS.c.digest).where(
+    CONTENTS.c.digest.in_(bindparam("digests", expanding=True))
 )
 _CONTENT = select(CONTENTS.c.compressed).where(CONTENTS.c.digest == bindparam("digest"))
 _NEXT_WAKE = select(func.min(SUBJECTS.c.wake_at))
@@ -45,8 +53,10 @@ _DUE = (
     .order_by(SUBJECTS.c.wake_at, SUBJECTS.c.rulebook, SUBJECTS.c.subject)
 )
 _OPEN = select(SUBJECTS.c.rulebook, SUBJECTS.c.subject).where(SUBJECTS.c.closed_at.is_(None))
-_CLEAR_VIEWS = [table.delete().where(_of_subject(table.c)) for table in (SUBJECTS, DUTIES)]
-_ANY_ID = 2**62
+_WORTH_LOOKING_UP = 20_000
+"""Fewer bytes than this are compressed sooner than the database is asked about them."""
+_MOST_BOUND = 10_000
+"""A database takes only so many values in one statement."""
 
 
 class Conflict(Exception):
@@ -79,9 +89,19 @@ class Store:
 
     def identity(self) -> StoreBody | None:
         """Whether the store is live or a replay, and its id. None until something is stored."""
-        if self._identity is None and (first := self.record(1)):
-            self._identity = StoreBody.model_validate_json(first.body)
+        if self._identity is None:
+            with self.database.reading() as connection:
+                latest = max(connection.execute(_IDENTITIES), default=None)
+            self._identity = latest and StoreBody.model_validate_json(latest.body)
         return self._identity
+
+    def make_practice(self, now: datetime) -> None:
+        """Turn a copy of a live store into a replay store with an id of its own."""
+        if original := self.identity():
+            body = StoreBody(mode="replay", store_id=str(uuid.uuid4()), copy_of=original.store_id)
+            entry = Entry("store", "", "", body)
+            self.append([entry], {}, read=[], mode=original.mode, stamp=lambda: now)
+            self._identity = body
 
     def require_mode(self, mode: Mode) -> None:
         if (identity := self.identity()) and identity.mode != mode:
@@ -97,7 +117,7 @@ class Store:
             return connection.execute(_HEAD).scalar() or 0
 
     def record(self, record_id: int) -> Record | None:
-        found = self.records(RECORDS.c.id == record_id) if 0 < record_id < _ANY_ID else []
+        found = self.records(RECORDS.c.id == record_id) if 0 < record_id < LAST_ID else []
         return found[0] if found else None
 
     def records(self, *conditions: ColumnElement[bool]) -> list[Record]:
@@ -106,10 +126,15 @@ class Store:
             rows = connection.execute(select(RECORDS).where(*conditions).order_by(RECORDS.c.id))
             return [Record(*row) for row in rows]
 
-    def position(self, rulebook: str, subject: str, up_to: int = _ANY_ID) -> Position:
+    def position(self, rulebook: str, subject: str, up_to: int = LAST_ID) -> Position:
         """A subject's records, as far as the record `up_to`."""
         with self.database.reading() as connection:
             return read_position(connection, rulebook, subject, up_to)
+
+    def latest(self, rulebook: str, subject: str, up_to: int = LAST_ID) -> Position:
+        """The same without the past: only the records that say where the subject stands."""
+        with self.database.reading() as connection:
+            return read_latest(connection, rulebook, subject, up_to)
 
     def content(self, digest: str) -> bytes:
         with self.database.reading() as connection:
@@ -117,21 +142,30 @@ class Store:
         try:
             return zlib.decompress(compressed or b"")
         except zlib.error:
-            raise StoreUnavailable(
+            raise StoreDamaged(
                 f"{self.database} has lost or damaged content {digest}: run priceclock audit verify"
             ) from None
 
     def notice(self, record: Record, with_tables: bool = True) -> PublishedNotice:
-        body = json.loads(record.body)
-        if with_tables and body["tables_digest"]:
-            body["tables"] = json.loads(self.content(body["tables_digest"]))
-        return PublishedNotice(
-            id=record.id,
-            rulebook=record.rulebook,
-            subject=record.subject,
-            at=record.instant,
-            **body,
-        )
+        return self.notices([record], with_tables)[0]
+
+    def notices(self, records: Sequence[Record], with_tables: bool = True) -> list[PublishedNotice]:
+        """Each notice, marked with the correction that has superseded it, if one has."""
+        superseded = self.superseded(records)
+        content = self.content if with_tables else None
+        return [notice_of(each, content, superseded.get(each.id)) for each in records]
+
+    def superseded(self, notices: Sequence[Record]) -> dict[int, int]:
+        """The id of the correction for each superseded notice, of these at least."""
+        found: dict[int, int] = {}
+        after = min((each.id for each in notices), default=0)
+        with self.database.reading() as connection:
+            for book in {each.rulebook for each in notices}:
+                for names in _in_lots({each.subject for each in notices if each.rulebook == book}):
+                    wanted = {"book": book, "names": names, "after": after}
+                    for row in connection.execute(_CORRECTIONS, wanted):
+                        found |= dict.fromkeys(superseded_ids(row.body), row.id)
+        return found
 
     def subject_names(self, rulebook: str, first: str, last: str) -> list[str]:
         of_rulebook = select(SUBJECTS.c.subject).where(SUBJECTS.c.rulebook == rulebook)
@@ -163,18 +197,23 @@ class Store:
         read: Sequence[Position],
         mode: Mode,
         stamp: Callable[[], datetime],
+        read_to: int | None = None,
+        needs_next_ids: bool = False,
     ) -> list[Record]:
         """Commit records, their contents, the outbox and the views, all or nothing.
 
-        Raises `Conflict` if a position in `read` is out of date. `stamp` is asked for the time
-        once the lock is held, so that no record claims to be earlier than it is.
+        Raises `Conflict` if a position in `read` is out of date. `read_to` is the head at which
+        they were read, and with `needs_next_ids` any record after it is a conflict. `stamp` is
+        asked for the time once the lock is held, so that no record claims to be earlier than it is.
         """
         self.require_mode(mode)
-        packed = [{"digest": key, "compressed": zlib.compress(contents[key])} for key in contents]
+        packed = self._pack_new(contents)
         was_empty = self._identity is None
         with self.database.writing() as connection:
             record_id, previous = connection.execute(_HEAD).first() or (0, NO_PREVIOUS)
-            if (was_empty and record_id) or any(_has_moved(connection, each) for each in read):
+            if was_empty and record_id:
+                raise Conflict
+            if record_id != read_to and (needs_next_ids or _any_moved(connection, read)):
                 raise Conflict
             if was_empty:
                 identity = StoreBody(mode=mode, store_id=str(uuid.uuid4()))
@@ -189,39 +228,54 @@ class Store:
                 connection.execute(self.database.insert_if_new(CONTENTS), packed)
             if notices := [{"notice_id": each.id} for each in records if each.type == "notice"]:
                 connection.execute(OUTBOX.insert(), notices)
-            _refresh_views(connection, records)
+            refresh_views(connection, records)
         return records
 
-
-def read_position(
-    connection: Connection, rulebook: str, subject: str, up_to: int = _ANY_ID
-) -> Position:
-    def records_of(name: str) -> list[Record]:
-        rows = connection.execute(
-            _SUBJECT_RECORDS, {"book": rulebook, "name": name, "up_to": up_to}
-        )
-        return [Record(*row) for row in rows]
-
-    own = [] if subject == SHARED_SUBJECT else records_of(subject)
-    return Position(rulebook, subject, own, records_of(SHARED_SUBJECT))
+    def _pack_new(self, contents: Mapping[str, bytes]) -> list[dict[str, object]]:
+        """A file that grows through the day gives mostly what the store already holds."""
+        new = set(contents)
+        if sum(map(len, contents.values())) > _WORTH_LOOKING_UP:
+            with self.database.reading() as connection:
+                for digests in _in_lots(contents):
+                    new -= set(connection.scalars(_KNOWN_DIGESTS, {"digests": digests}))
+        return [{"digest": key, "compressed": zlib.compress(contents[key])} for key in sorted(new)]
 
 
-def _has_moved(connection: Connection, seen: Position) -> bool:
-    current = read_position(connection, seen.rulebook, seen.subject)
-    return (len(current.records), len(current.shared)) != (len(seen.records), len(seen.shared))
+def notice_of(
+    record: Record, content: Callable[[str], bytes] | None, superseded_by: int | None = None
+) -> PublishedNotice:
+    """A notice's record as a notice. Its tables are read with `content`, if that is given."""
+    body = json.loads(record.body)
+    if content and body["tables_digest"]:
+        body["tables"] = json.loads(content(body["tables_digest"]))
+    return PublishedNotice(
+        id=record.id,
+        rulebook=record.rulebook,
+        subject=record.subject,
+        at=record.instant,
+        superseded_by=superseded_by,
+        **body,
+    )
 
 
-def _refresh_views(connection: Connection, records: Sequence[Record]) -> None:
-    touched = {(record.rulebook, record.subject) for record in records if record.type != "store"}
-    for rulebook, subject in list(touched):
-        if subject == SHARED_SUBJECT:
-            touched.remove((rulebook, subject))
-            rows = connection.execute(_OPEN.where(SUBJECTS.c.rulebook == rulebook))
-            touched.update((row.rulebook, row.subject) for row in rows)
-    for rulebook, subject in sorted(touched):
-        position = read_position(connection, rulebook, subject)
-        for clear in _CLEAR_VIEWS:
-            connection.execute(clear, {"book": rulebook, "name": subject})
-        connection.execute(SUBJECTS.insert(), position.subject_row())
-        if duties := position.duty_rows():
-            connection.execute(DUTIES.insert(), duties)
+def superseded_ids(correction_body: str) -> list[int]:
+    return list(json.loads(correction_body)["details"]["supersedes"])
+
+
+def superseded_among(records: Iterable[Record]) -> dict[int, int]:
+    """The id of the correction for each notice that a correction among these supersedes."""
+    return {
+        notice_id: record.id
+        for record in records
+        if record.type == "notice" and record.key == CORRECTION_KEY
+        for notice_id in superseded_ids(record.body)
+    }
+
+
+def _any_moved(connection: Connection, read: Sequence[Position]) -> bool:
+    return any(has_moved(connection, each) for each in read)
+
+
+def _in_lots(values: Iterable[str]) -> list[list[str]]:
+    listed = list(values)
+    return [listed[start : start + _MOST_BOUND] for start in range(0, len(listed), _MOST_BOUND)]

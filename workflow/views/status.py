@@ -1,20 +1,27 @@
 """Where subjects stand, now or at a past instant."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import Select, select
 
+from workflow.calendars import TradingDay
 from workflow.clock import Clock
-from workflow.rulebook import Duty, Standing
-from workflow.rulebook.installed import zone_of
+from workflow.rulebook import SHARED_SUBJECT, Duty, Standing
+from workflow.rulebook.installed import installed, zone_of
+from workflow.rulebook.safeguards import VOID
 from workflow.store import Store
-from workflow.store.bodies import DecisionBody
+from workflow.store.event_log import Received, decision_of
 from workflow.store.position import Position
-from workflow.store.records import Record, to_micros
+from workflow.store.records import Record
 from workflow.store.tables import RECORDS, SUBJECTS
+from workflow.views.holds import Held, holding_up
+from workflow.views.past import latest_as_of, may_be_open
+from workflow.views.past import position_as_of as position_as_of
+from workflow.warnings import InputWarning
 from workflow.wording import iso_time
 
 _UNDECIDED = Standing(state="waiting", summary="no event has been decided yet")
@@ -29,6 +36,24 @@ class SubjectStatus:
     waiting: list[str]
     """Events on record that have not been decided."""
     failure: str | None
+    warnings: Sequence[InputWarning] = ()
+    """The latest warnings about events that have not been voided."""
+    held: Held | None = None
+    """The event that must be approved or voided before the subject can go on."""
+
+    @property
+    def currency(self) -> str:
+        book = installed(self.rulebook)
+        return book.currency if book else ""
+
+    @property
+    def trading_day(self) -> TradingDay | None:
+        book = installed(self.rulebook)
+        return book.trading_day(self.subject) if book else None
+
+    def duty_time(self, now: datetime) -> datetime:
+        """The time by which to judge duties. A hold stops the subject's clock for the parties."""
+        return min(now, self.held.at) if self.held else now
 
     @property
     def zone(self) -> ZoneInfo:
@@ -63,12 +88,15 @@ class SubjectStatus:
                     **duty.model_dump(include={"party", "rule", "what", "assumed", "notes"}),
                     "due": iso_time(duty.due, zone),
                     "met_at": iso_time(duty.met_at, zone),
-                    "status": duty.status(now),
+                    "status": duty.status(self.duty_time(now)),
                 }
                 for duty in standing.duties
             ],
             "waiting": self.waiting,
             "failure": self.failure,
+            "warnings": [each._asdict() for each in self.warnings],
+            "held": self.held.to_json() if self.held else None,
+            "currency": self.currency,
         }
 
 
@@ -82,50 +110,58 @@ def present(store: Store, clock: Clock) -> datetime:
 def subject_status(
     store: Store, rulebook: str, subject: str, as_of: datetime | None = None
 ) -> SubjectStatus | None:
-    """None if the store had nothing about the subject."""
-    return status_at(position_as_of(store, rulebook, subject, as_of))
-
-
-def position_as_of(store: Store, rulebook: str, subject: str, as_of: datetime | None) -> Position:
-    position = store.position(rulebook, subject)
-    if as_of is None:
-        return position
-    return replace(position, records=[each for each in position.records if each.instant <= as_of])
+    """The subject's status, or None if the store had nothing about it."""
+    return status_at(latest_as_of(store, rulebook, subject, as_of))
 
 
 def status_at(position: Position) -> SubjectStatus | None:
     if not position.records:
         return None
+    decision, held = position.decision, holding_up(position)
+    if decision and not (decision.is_blank and position.waiting):
+        standing = decision.standing
+    else:
+        standing = _UNDECIDED if position.waiting else VOID
+    warnings = [
+        *(decision.warnings_so_far if decision else ()),
+        *(warning for event in position.waiting for warning in Received.of(event).body.warnings),
+        *(held.warnings if held else ()),
+    ]
     return SubjectStatus(
         position.rulebook,
         position.subject,
-        position.decision.standing if position.decision else _UNDECIDED,
+        standing,
         position.is_open,
         [record.kind for record in position.waiting],
         position.failure.error if position.failure else None,
+        list(dict.fromkeys(warnings)),
+        held,
     )
 
 
-def open_subjects(store: Store, as_of: datetime | None = None) -> list[SubjectStatus]:
-    wanted: ColumnElement[bool] = SUBJECTS.c.closed_at.is_(None)
-    if as_of:
-        then = to_micros(as_of)
-        wanted = (SUBJECTS.c.opened_at <= then) & (wanted | (SUBJECTS.c.closed_at > then))
-    found = statuses_of(store, select(SUBJECTS).where(wanted), as_of)
-    still_open = [status for status in found if status.is_open]
+def open_subjects(
+    store: Store, as_of: datetime | None = None, unstored: Sequence[Record] = ()
+) -> list[SubjectStatus]:
+    """`unstored` is for the records of a dry run, which are counted as if they were stored."""
+    if unstored:
+        touched = {(each.rulebook, each.subject) for each in unstored}
+        keys = {key for key in (*store.open_subjects(), *touched) if key[1] != SHARED_SUBJECT}
+        found = [status_at(store.latest(*key).with_records(unstored)) for key in keys]
+    else:
+        found = [*statuses_of(store, select(SUBJECTS).where(may_be_open(as_of)), as_of)]
+    still_open = [status for status in found if status and status.is_open]
     return sorted(still_open, key=lambda status: (status.rulebook, status.subject))
 
 
 def statuses_of(store: Store, query: Select[Any], as_of: datetime | None) -> list[SubjectStatus]:
-    """Of the rows of `SUBJECTS` that a query selects, in its order."""
+    """The statuses of the rows of `SUBJECTS` that a query selects, in its order."""
     with store.database.reading() as connection:
         rows = connection.execute(query).all()
-    # With nothing to wake for, no event waits and nothing has failed. The last decision then says
-    # it all, and the subject's other records, which may be hundreds, need not be read.
-    at_rest = [row.decision_id for row in rows if row.wake_at is None]
+    # A closed subject's last decision says it all, so one query serves for all of those.
+    closed = [row.decision_id for row in rows if row.closed_at is not None]
     known = {
         record.id: _as_decided(record)
-        for record in store.records(RECORDS.c.id.in_(at_rest))
+        for record in store.records(RECORDS.c.id.in_(closed))
         if as_of is None or record.instant <= as_of
     }
     statuses = (
@@ -135,6 +171,7 @@ def statuses_of(store: Store, query: Select[Any], as_of: datetime | None) -> lis
     return [status for status in statuses if status]
 
 
-def _as_decided(decision: Record) -> SubjectStatus:
-    standing = DecisionBody.model_validate_json(decision.body).standing
-    return SubjectStatus(decision.rulebook, decision.subject, standing, standing.is_open, [], None)
+def _as_decided(record: Record) -> SubjectStatus:
+    decision = decision_of(record)
+    key, standing = (record.rulebook, record.subject), decision.standing
+    return SubjectStatus(*key, standing, standing.is_open, [], None, decision.warnings_so_far)

@@ -1,0 +1,23 @@
+"""The operating system's accounts."""
+
+import getpass
+import os
+import sys
+from functools import cache
+
+
+def this_account() -> str:
+    """The account that runs this process. The environment cannot change the answer."""
+    if sys.platform == "win32":
+        return getpass.getuser()
+    return _name_of(os.getuid())
+
+
+@cache
+def _name_of(user_id: int) -> str:
+    import pwd
+
+    try:
+        return pwd.getpwuid(user_id).pw_name
+    except KeyError:
+        return f"uid {user_id}"

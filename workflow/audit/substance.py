@@ -1,0 +1,62 @@
+"""What a decision or a notice says apart from its wording: its rules, times and figures."""
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from workflow.rulebook.notices import StoredNotice
+from workflow.store.bodies import DecisionBody
+
+_WORDS_OF_PROSE = 4
+_DUTY_FIELDS = {"party", "rule", "due", "met_at", "closed_as", "assumed"}
+_NOTICE_FIELDS = {"kind", "rule", "sender", "to", "due", "periods", "price_status"}
+
+
+def of_decision(decision: DecisionBody) -> dict[str, Any]:
+    standing = decision.standing.model_dump(
+        mode="json",
+        include={
+            "state": True,
+            "periods": True,
+            "is_finished": True,
+            "cut_offs": {"__all__": {"name", "at", "due"}},
+            "duties": {"__all__": _DUTY_FIELDS},
+        },
+    )
+    return {"standing": standing, "set_aside": decision.set_aside is not None}
+
+
+def of_notice(notice: StoredNotice, content: Callable[[str], bytes]) -> dict[str, Any]:
+    tables = json.loads(content(notice.tables_digest)) if notice.tables_digest else {}
+    return {**notice.model_dump(mode="json", include=_NOTICE_FIELDS), **notice.details, **tables}
+
+
+def changes(stored: object, fresh: object, path: str = "") -> Iterator[str]:
+    """Each value that differs. A sentence in place of another sentence is only new wording.
+
+    >>> list(changes({"prices": {"1": ["5.00"]}}, {"prices": {"1": ["6.00"]}, "rule": "3.4"}))
+    ['prices.1.0: stored "5.00", recomputed "6.00"', 'rule: stored nothing, recomputed "3.4"']
+    >>> list(changes({"why": ["No data came in time."]}, {"why": ["The data came too late."]}))
+    []
+    """
+    if stored == fresh or (_is_prose(stored) and _is_prose(fresh)):
+        return
+    if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        stored, fresh = dict(enumerate(stored)), dict(enumerate(fresh))
+    if isinstance(stored, dict) and isinstance(fresh, dict):
+        for key in {**stored, **fresh}:
+            inner = f"{path}.{key}" if path else key
+            yield from changes(stored.get(key, ...), fresh.get(key, ...), inner)
+    else:
+        yield f"{path}: stored {_brief(stored)}, recomputed {_brief(fresh)}"
+
+
+def _is_prose(value: object) -> bool:
+    if isinstance(value, list):
+        return bool(value) and all(map(_is_prose, value))
+    return isinstance(value, str) and len(value.split()) >= _WORDS_OF_PROSE
+
+
+def _brief(value: object) -> str:
+    written = "nothing" if value is ... else json.dumps(value, ensure_ascii=False)
+    return written if len(written) <= 200 else f"{written[:197]}..."
