@@ -64,7 +64,7 @@ def compare_prices(notices: Sequence[PublishedNotice]) -> Comparison | None:
     """Compare one subject's notices, which are given oldest first and with their tables.
 
     A price that was provisional more than once is taken as it first went out, and a superseded
-    notice is left out. The result is None if nothing was published both as provisional and as final.
+    notice is left out. The result is None if nothing was both provisional and final.
     """
     standing = [each for each in notices if each.superseded_by is None]
     provisional = [each for each in standing if each.price_status == "provisional"]

@@ -23,10 +23,6 @@ class NoSuchNotice(BadInput):
     """The id is not that of a notice in this store."""
 
 
-class Withheld(BadInput):
-    """The notice is in a party's bundle, which holds no decision and no other party's events."""
-
-
 class EventOnRecord(NamedTuple):
     id: int
     at: datetime
@@ -140,8 +136,6 @@ def _gather(store: Store, record: Record) -> Dossier:
     position = store.position(record.rulebook, record.subject)
     earlier = [each for each in position.log.records if each.id < record.id]
     decided = [each for each in earlier if each.type == "decision"]
-    if not decided:
-        raise Withheld(f"the decision behind notice {record.id} is not here: see audit list")
     decisions = [DecisionBody.model_validate_json(each.body) for each in decided]
     shared = position.shared[: notice.basis.shared_events]
     inputs = [_input(digest, [*earlier, *shared]) for digest in notice.basis.inputs]

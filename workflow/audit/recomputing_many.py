@@ -1,18 +1,16 @@
 """Choosing the subjects to recompute, and sharing them among processes."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from functools import cache, partial
-from multiprocessing import get_context
+from functools import partial
 
 from sqlalchemy import func, select
 
 from workflow.audit.recomputing import Recomputation, recompute_subject
 from workflow.audit.search import NoticeFilter, spellings
-from workflow.errors import BadInput
 from workflow.store import Store
 from workflow.store.store import SubjectKey
 from workflow.store.tables import RECORDS
+from workflow.workers import is_shared, share_work
 
 _LARGEST_SHARE = 16
 
@@ -37,27 +35,17 @@ def recompute_subjects(
 ) -> Iterator[Recomputation]:
     """Each subject's result, in the order given."""
     database, jobs = store.database, min(jobs, len(subjects))
-    if jobs <= 1 or (database.is_sqlite and database.path is None):
+    if not is_shared(jobs) or (database.is_sqlite and database.path is None):
         yield from (recompute_subject(store, *key) for key in subjects)
         return
-    location = str(database.path or database.url.render_as_string(hide_password=False))
-    share = min(_LARGEST_SHARE, 1 + len(subjects) // (8 * jobs))
-    # A fork would copy open connections and the solver's threads.
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"))
-    try:
-        yield from pool.map(partial(_recompute_at, location), subjects, chunksize=share)
-    except BrokenExecutor:
-        raise BadInput(
-            f"one of {jobs} processes died, as from lack of memory: try fewer jobs"
-        ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+    path = database.path and database.path.resolve()
+    location = str(path or database.url.render_as_string(hide_password=False))
+    size = min(_LARGEST_SHARE, 1 + len(subjects) // (8 * max(jobs, 1)))
+    shares = (subjects[start : start + size] for start in range(0, len(subjects), size))
+    for results in share_work(partial(_recompute_at, location), shares, jobs):
+        yield from results
 
 
-def _recompute_at(location: str, key: SubjectKey) -> Recomputation:
-    return recompute_subject(_store_of_this_process(location), *key)
-
-
-@cache
-def _store_of_this_process(location: str) -> Store:
-    return Store(location, read_only=True)
+def _recompute_at(location: str, keys: Sequence[SubjectKey]) -> list[Recomputation]:
+    with Store(location, read_only=True) as store:
+        return [recompute_subject(store, *key) for key in keys]

@@ -184,8 +184,8 @@ def _require_authority(batch: Batch, key: SubjectKey, decision: Decision, void: 
     ]
     if finals and not void.authority:
         raise BadInput(
-            f"a final price of {key[1]} rests on it (notice {listed(finals)}), and taking that back "
-            "needs a named authority: give --authority"
+            f"a final price of {key[1]} rests on it (notice {listed(finals)}), and taking that "
+            "back needs a named authority: give --authority"
         )
 
 

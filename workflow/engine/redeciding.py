@@ -107,7 +107,7 @@ class _Rerun:
             events.pop(turn.number or 0, None)
 
     def _decide(self, turn: Turn) -> Decision:
-        """A step keeps the time of publication that it had, unless it now publishes something new."""
+        """A step keeps its time of publication, unless it now publishes something new."""
         request = DecisionRequest.for_turn(self._position, self._latest, turn, self._now)
         first = self._first_made.get(_name(turn.cause, request))
         request = replace(

@@ -135,13 +135,14 @@ class Review:
         if ahead > self.value(USUAL_DAYS_AHEAD):
             text = f"Trading day {day} is {counted(ahead, 'day')} after today, {self._today}."
             yield InputWarning("far_date", text)
-        elif -ahead > apart and (nearest := self._nearest_in_hand(trail, day)):
-            if (gap := abs((day - nearest).days)) > apart:
-                yield InputWarning(
-                    "far_date",
-                    f"Trading day {day} is {counted(gap, 'day')} from the nearest day in hand, "
-                    f"{nearest}.",
-                )
+            return
+        nearest = self._nearest_in_hand(trail, day) if -ahead > apart else None
+        if nearest and (gap := abs((day - nearest).days)) > apart:
+            yield InputWarning(
+                "far_date",
+                f"Trading day {day} is {counted(gap, 'day')} from the nearest day in hand, "
+                f"{nearest}.",
+            )
 
     def _nearest_in_hand(self, trail: Trail, day: date) -> date | None:
         """The days in hand are the open ones, and the last few that were closed."""
