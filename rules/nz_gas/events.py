@@ -12,7 +12,7 @@ from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.quantities import Bands, ContingencyPrice, Model, Name, Prose
 from workflow import tables
 from workflow.rulebook import Day, Event, Intake
-from workflow.validation import about
+from workflow.tables import about
 from workflow.wording import listed, local_time, words
 
 

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from rules.nz_gas.pricing.lost_supply import LargeUser
 from rules.nz_gas.quantities import Cost, ElectricityPrice, EmissionFactor, Model, Name, Obligation
 from workflow.rulebook import Intake
-from workflow.validation import about
+from workflow.tables import about
 from workflow.wording import listed
 
 CARBON_SOURCES = ("carbon_cost", "nzu_price", "carbon_prices")

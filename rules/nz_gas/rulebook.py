@@ -20,6 +20,7 @@ class CriticalContingency(TableRulebook[Contingency]):
     version = "2"
     zone = ZONE
     publisher = INDUSTRY_BODY
+    regulator = INDUSTRY_BODY
     machine = MACHINE
     handlers = HANDLERS
     state_type = Contingency

@@ -18,7 +18,7 @@ from rules.wa_price_limits.pricing.report import (
 )
 from workflow import tables
 from workflow.rulebook import Day, Event, Intake
-from workflow.validation import about
+from workflow.tables import about
 from workflow.wording import listed, local_time, words
 
 T = TypeVar("T")

@@ -2,7 +2,14 @@
 
 from rules.wa_price_limits.documents import files_of
 from rules.wa_price_limits.events import EVENTS
-from rules.wa_price_limits.market import OPERATOR, RULEBOOK_NAME, ZONE, year_name, year_start
+from rules.wa_price_limits.market import (
+    AUTHORITY,
+    OPERATOR,
+    RULEBOOK_NAME,
+    ZONE,
+    year_name,
+    year_start,
+)
 from rules.wa_price_limits.parameters import PARAMETERS
 from rules.wa_price_limits.stored_inputs import ReviewInputs
 from rules.wa_price_limits.timeline.handlers import HANDLERS
@@ -18,6 +25,7 @@ class PriceLimits(TableRulebook[ReviewState]):
     version = "2"
     zone = ZONE
     publisher = OPERATOR
+    regulator = AUTHORITY
     machine = MACHINE
     handlers = HANDLERS
     timeline_type = Review

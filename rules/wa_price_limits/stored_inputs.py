@@ -12,5 +12,7 @@ class ReviewInputs(StoredInputs):
     def values(self, state: ReviewState, step: Step) -> dict[InputCell, str]:
         report = state.report.model_dump(mode="json", exclude_none=True) if state.report else {}
         for fuel in report.keys() & {"gas", "distillate"}:
-            report[fuel] = {each.get("unit", "unit"): {**each, "unit": None} for each in report[fuel]}
+            report[fuel] = {
+                each.get("unit", "unit"): {**each, "unit": None} for each in report[fuel]
+            }
         return self.cells("report", report)

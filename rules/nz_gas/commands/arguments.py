@@ -12,8 +12,7 @@ from rules.nz_gas.parameters import UNIT_5
 from rules.nz_gas.pricing.lost_supply import LargeUser
 from rules.nz_gas.pricing.netback import Costs
 from workflow.rulebook import Day
-from workflow.tables import Column, number, read_table
-from workflow.validation import about
+from workflow.tables import Column, about, number, read_table
 
 
 def checked(option: str, annotation: Any, written: object) -> Any:

@@ -12,7 +12,7 @@ from rules.nz_gas.inputs import keep_files
 from rules.nz_gas.rulebook import RULEBOOK
 from workflow.plugins import run_here
 from workflow.rulebook import Event, Intake, Parameter, PublishedNotice
-from workflow.validation import about
+from workflow.tables import about
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)

@@ -25,7 +25,7 @@ from workflow.console.kit import Dates, Json, print_json, say, with_warnings
 from workflow.money import round_half_up
 from workflow.plugins import run_here
 from workflow.rulebook import Parameter
-from workflow.validation import about
+from workflow.tables import about
 from workflow.warnings import warn
 
 M = TypeVar("M", bound=BaseModel)

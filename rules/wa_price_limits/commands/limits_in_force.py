@@ -37,7 +37,7 @@ from workflow.console.kit import (
 )
 from workflow.errors import BadInput
 from workflow.rulebook import Step
-from workflow.validation import about
+from workflow.tables import about
 from workflow.warnings import warn
 from workflow.wording import counted, iso_time, local_time, words
 

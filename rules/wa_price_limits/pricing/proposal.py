@@ -20,7 +20,7 @@ from rules.wa_price_limits.pricing.report import (
 from rules.wa_price_limits.pricing.risk_margin import Simulated, SimulationRequest
 from workflow.money import round_half_up
 from workflow.rulebook import Parameter
-from workflow.validation import about
+from workflow.tables import about
 from workflow.wording import listed, words
 
 _UNCERTAIN = ("variable_om", "heat_rate", "fuel_cost")
