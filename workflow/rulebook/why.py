@@ -4,10 +4,15 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 
-class Redispatch(BaseModel):
+class _Figures(BaseModel):
+    # Most commands explain nothing, and need not wait for these to be built.
+    model_config = ConfigDict(defer_build=True)
+
+
+class Redispatch(_Figures):
     """One thing that changes when demand at the node rises by one MW."""
 
     unit: str
@@ -22,7 +27,7 @@ class Redispatch(BaseModel):
         return Decimal(str(self.mw)) * self.price
 
 
-class PriceParts(BaseModel):
+class PriceParts(_Figures):
     """These sum to the price."""
 
     energy: Decimal
@@ -30,7 +35,7 @@ class PriceParts(BaseModel):
     congestion: Decimal
 
 
-class ConstraintEffect(BaseModel):
+class ConstraintEffect(_Figures):
     """A limit that binds. The effects of all of them sum to the congestion."""
 
     name: str
@@ -43,14 +48,14 @@ class ConstraintEffect(BaseModel):
     """What it adds to the price at the node."""
 
 
-class SketchPoint(BaseModel):
+class SketchPoint(_Figures):
     name: str
     price: Decimal
     is_asked: bool = False
     """Whether the node that is explained lies here."""
 
 
-class SketchLine(BaseModel):
+class SketchLine(_Figures):
     name: str
     start: str
     end: str
@@ -60,7 +65,7 @@ class SketchLine(BaseModel):
     is_binding: bool
 
 
-class Sketch(BaseModel):
+class Sketch(_Figures):
     """The lines of a binding constraint, with their neighbours and the prices there."""
 
     constraint: str
@@ -71,7 +76,7 @@ class Sketch(BaseModel):
     end. It is empty if there is no other way round."""
 
 
-class PriceSpell(BaseModel):
+class PriceSpell(_Figures):
     """One of the prices of which a period's price is the mean by time."""
 
     start: datetime
@@ -82,7 +87,7 @@ class PriceSpell(BaseModel):
     """It is None for a price that was given without the data behind it."""
 
 
-class PriceExplanation(BaseModel):
+class PriceExplanation(_Figures):
     node: str
     price: Decimal
     method: Literal["model", "offer_stack", "time_weighted", "given"]

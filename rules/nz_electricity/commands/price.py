@@ -14,6 +14,7 @@ from rules.nz_electricity.situations import Finding
 from rules.nz_electricity.unpublished import CasePricer
 from workflow.calendars import TradingDay
 from workflow.console.kit import (
+    Cluster,
     Dates,
     Json,
     print_explanation,
@@ -23,12 +24,13 @@ from workflow.console.kit import (
     say,
     with_warnings,
 )
-from workflow.errors import BadInput, PluginFailed
+from workflow.errors import BadInput
 from workflow.money import round_half_up
 from workflow.rulebook import PriceExplanation
 from workflow.tables import code, date_order, did_you_mean
 from workflow.warnings import collecting, warn
 from workflow.wording import words
+from workflow.workers import share_work
 
 Findings = dict[int, Finding]
 
@@ -87,6 +89,7 @@ def price(
         bool, typer.Option("--dispatch", help="Give each node's generation and each line's flow.")
     ] = False,
     dates: Dates = None,
+    cluster: Cluster = None,
 ) -> None:
     """Price a case, or the cases of many days, without publishing."""
     days = _days_of(cases, day or [])
@@ -101,8 +104,9 @@ def price(
     options = (period, why and code(why.strip()), dispatch, dates, as_json, is_many)
     work = [_Job(*each, *options) for each in zip(cases, days, strict=True)]
     reports = {}
+    done = share_work(_report, work, min(jobs, len(work)), NODAL_PLUGIN)
     with progress("Pricing", len(work) if is_many else None) as advance:
-        for each, report in zip(days, _reports(work, jobs), strict=True):
+        for each, report in zip(days, done, strict=True):
             reports[str(each.date)] = report
             for check, text in report.slips:
                 warn(check, text)
@@ -141,21 +145,6 @@ def _day_named(case: Path) -> TradingDay:
         return trading_day(case.stem)
     except BadInput:
         raise BadInput(f"give the trading day of {case} with --day, as 2006-07-10") from None
-
-
-def _reports(work: list[_Job], jobs: int) -> Iterator[_Report]:
-    if jobs == 1 or len(work) == 1:
-        yield from map(_report, work)
-        return
-    # Imported late: most runs price one day.
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    try:
-        with ProcessPoolExecutor(min(jobs, len(work)), get_context("spawn")) as executor:
-            yield from executor.map(_report, work)
-    except BrokenProcessPool:
-        raise PluginFailed(NODAL_PLUGIN, "a worker process died; try fewer --jobs") from None
 
 
 def _report(job: _Job) -> _Report:

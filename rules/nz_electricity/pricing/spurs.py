@@ -34,10 +34,13 @@ class IdleSpurs:
         over = (taken < tranches.prices) & (tranches.prices <= dual + NEGLIGIBLE_PRICE)
         is_passed = (under & ~is_full[tranches.columns]) | (over & ~is_empty[tranches.columns])
         if is_passed.any():
+            stopping = set(tranches.buses[is_passed].tolist())
             for bus, parent in reversed(self.hangs_from.items()):
-                here = is_passed & (tranches.buses == bus)
-                lowered = tranches.prices[here & under].min(initial=prices[parent])
-                prices[bus] = tranches.prices[here & over].max(initial=lowered)
+                prices[bus] = prices[parent]
+                if bus in stopping:
+                    here = is_passed & (tranches.buses == bus)
+                    lowered = tranches.prices[here & under].min(initial=prices[parent])
+                    prices[bus] = tranches.prices[here & over].max(initial=lowered)
         return prices
 
 
