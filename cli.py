@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
@@ -18,6 +19,7 @@ _ENGINE_COMMANDS = {
     "submit": ("daily:submit", "Record a file's events as received now."),
     "status": ("status:status", "Show what is open, and who owes what by when."),
     "explain": ("explain:explain", "Tell what happened, and what happens next."),
+    "why": ("why:why", "Explain a price: what one more MW at a node would cost."),
     "replay": ("replay:replay", "Run scenarios on a frozen clock."),
     "rules": ("rules:rules", "Show rulebooks, parameters and diagrams."),
     "change": ("daily:change", "Record a regulator's change to a parameter."),
@@ -36,6 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Collecting the libraries' objects, as they load and at exit, is a quarter of a short run.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        # Idle BLAS threads spin on the solver's cores, and pydantic's search for its own plug-ins
+        # reads every installed package.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     if problem := _hidden_package():
         print(f"error: {problem}", file=sys.stderr)
         return 2
