@@ -20,7 +20,11 @@ class Spell(NamedTuple):
 
 
 InterimRequest = Mapping[int, Mapping[str, Sequence[Spell]]]
-"""By period and node, in order of time. None is empty."""
+"""Spells by period and node, in order of time. Every node has at least one.
+
+A reserve price is weighted like a node's, under a name such as `NI FIR`. A forecast price that
+stands in at the start of a period is the first spell.
+"""
 Prices = dict[int, dict[str, Decimal]]
 
 
@@ -38,7 +42,7 @@ def spells(published: Mapping[int, Decimal]) -> list[Spell]:
 
 
 def time_weighted_prices(request: InterimRequest) -> Prices:
-    """Clause 13.134A, unrounded. Time before a node's first price is left out.
+    """Give the unrounded means of clause 13.134A. Time that no spell covers is left out.
 
     >>> time_weighted_prices({36: {"OTA2201": spells({0: Decimal(90), 1200: Decimal(300)})}})
     {36: {'OTA2201': Decimal('160')}}

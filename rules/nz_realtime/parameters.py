@@ -1,11 +1,13 @@
 """The values that a regulator can change, and the choice of plug-in."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from rules.nz_realtime.market import FIRST_DAY
+from rules.recent_days import NODES_FACTOR, PRICE_FACTOR, RECENT_DAYS
 from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 _CODE = "Electricity Industry Participation Code 2010"
@@ -50,6 +52,25 @@ INTERIM_PLUGIN = Parameter(
     PluginName,
     [Dated(FIRST_DAY, "time-weighted-prices", f"{_CODE}, clause 13.134A")],
 )
+CASE_PLUGIN = Parameter(
+    "case_plugin",
+    "The plug-in that prices a dispatch case",
+    PluginName,
+    [Dated(FIRST_DAY, "spd-prices", "The system operator's formulation of SPD")],
+)
+FORECAST_STANDS_IN = Parameter(
+    "forecast_stands_in",
+    "Whether the latest forecast price covers the time before a period's first dispatch price",
+    bool,
+    [Dated(FIRST_DAY, True, "The Authority says so of reserve prices", assumed=True)],
+)
+FORECAST_MARGIN = Parameter(
+    "forecast_margin",
+    "How far, in $/MWh, a forecast price that explains a difference may lie outside its period's "
+    "dispatch prices. The highest dispatch price takes its place if that is more",
+    Annotated[Decimal, Field(ge=0)],
+    [Dated(FIRST_DAY, Decimal(100), "A threshold of Priceclock's own", assumed=True)],
+)
 
 PARAMETERS: list[Parameter[Any]] = [
     FINAL_HOUR,
@@ -57,4 +78,10 @@ PARAMETERS: list[Parameter[Any]] = [
     WELLINGTON_ANNIVERSARY,
     NON_BUSINESS_DAYS,
     INTERIM_PLUGIN,
+    CASE_PLUGIN,
+    FORECAST_STANDS_IN,
+    FORECAST_MARGIN,
+    RECENT_DAYS,
+    NODES_FACTOR,
+    PRICE_FACTOR,
 ]

@@ -1,67 +1,73 @@
 """The rulebook as the engine sees it."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
+from pathlib import Path
 
-from rules.market_files import final_prices_csv
-from rules.nz_realtime import events
-from rules.nz_realtime.market import FIRST_DAY, RULEBOOK_NAME, ZONE, trading_day
+from rules.new_zealand import local_day
+from rules.nz_realtime.documents import notice_files
+from rules.nz_realtime.events import EVENTS
+from rules.nz_realtime.market import FIRST_DAY, MARKET, RULEBOOK_NAME, ZONE, trading_day
 from rules.nz_realtime.parameters import PARAMETERS
-from rules.nz_realtime.timeline import claims, pricing
-from rules.nz_realtime.timeline.day import Day
+from rules.nz_realtime.stored_inputs import RealTimeInputs
+from rules.nz_realtime.timeline.duties import rebuild_ledger
+from rules.nz_realtime.timeline.handlers import HANDLERS
 from rules.nz_realtime.timeline.state import DayState, Period
+from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.timeline.table import MACHINE
-from workflow.rulebook import CutOff, Event, PublishedNotice, Rulebook, Standing, Step
+from workflow.calendars import TradingDay
+from workflow.rulebook import PublishedNotice, Step, TableRulebook
 
 
-class RealTimePricing(Rulebook[DayState]):
+class RealTimePricing(TableRulebook[DayState]):
     name = RULEBOOK_NAME
     title = "New Zealand electricity: interim and final prices (real-time pricing, from 2022)"
+    version = "2"
     zone = ZONE
     publisher = "clearing_manager"
+    regulator = "authority"
     machine = MACHINE
     state_type = DayState
-    events = events.EVENTS
+    timeline_type = RealTimeDay
+    handlers = HANDLERS
+    events = EVENTS
     parameters = PARAMETERS
+    inputs = RealTimeInputs()
+    demo = Path(__file__).parent / "demo" / "claimed-day.yaml"
+    public_audience = MARKET
 
     def canonical_subject(self, text: str) -> str:
         return str(trading_day(text).date)
 
-    def start(self, step: Step) -> DayState:
-        return DayState(periods={number: Period() for number in trading_day(step.subject).periods})
+    def trading_day(self, subject: str) -> TradingDay:
+        return trading_day(subject)
 
-    def on_event(self, state: DayState, event: Event, step: Step) -> None:
-        day = Day(state, step)
-        match event:
-            case events.DispatchPrices():
-                pricing.take_dispatch_prices(day, event)
-            case events.ErrorClaim():
-                claims.take_claim(day, event)
-            case events.ClaimDecision():
-                claims.take_decision(day, event)
-            case events.RevisedDispatchPrices():
-                pricing.take_revised_prices(day, event)
+    def new_state(self, step: Step) -> DayState:
+        periods = {number: Period() for number in trading_day(step.subject).periods}
+        return DayState(periods=periods, has_ledger=True)
 
-    def on_cut_off(self, state: DayState, cut_off: CutOff, step: Step) -> None:
-        if cut_off.name == "period_end":
-            pricing.end_period(Day(state, step))
-        else:
-            pricing.make_final(Day(state, step), cut_off.at)
-
-    def standing(self, state: DayState, step: Step) -> Standing:
-        return Day(state, step).standing()
+    def timeline(self, state: DayState, step: Step) -> RealTimeDay:
+        day: RealTimeDay = super().timeline(state, step)
+        if not state.has_ledger:
+            _carry_on(day)
+        return day
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
-        prices = {int(period): own for period, own in notice.tables.get("prices", {}).items()}
-        name = f"{notice.subject}-{notice.id}-{notice.kind.replace('_', '-')}.csv"
-        return (
-            {name: final_prices_csv(date.fromisoformat(notice.subject), prices)} if prices else {}
-        )
+        return notice_files(notice)
 
     def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
-        """The trading days that began in this time."""
-        first, today = (instant.astimezone(ZONE).date() for instant in (since, until))
+        """Give the trading days that began in this time."""
+        first, today = local_day(since), local_day(until)
         days = (first + timedelta(days=n + 1) for n in range((today - first).days))
         return [str(day) for day in days if day >= FIRST_DAY]
+
+
+def _carry_on(day: RealTimeDay) -> None:
+    """Fill in what the first release did not store: the day's nodes, its gaps and its duties."""
+    for number, period in day.state.periods.items():
+        if period.dispatch:
+            day.set_dispatch(number, day.dispatch(number))
+    rebuild_ledger(day)
+    day.state.has_ledger = True
 
 
 RULEBOOK = RealTimePricing()

@@ -6,17 +6,28 @@ from typing import Annotated
 
 import typer
 
-from rules.nz_realtime.commands.options import DayArgument, DispatchFile
-from rules.nz_realtime.dispatch import Dispatch, interim_request, read_dispatch
+from rules.nz_realtime.commands.day_from_files import dispatch_of, weighted
+from rules.nz_realtime.commands.options import (
+    DayArgument,
+    DispatchFiles,
+    ForecastFiles,
+    OnlyPeriods,
+)
 from rules.nz_realtime.final_time import final_time
-from rules.nz_realtime.interim import Spell
+from rules.nz_realtime.inputs.dispatch import Dispatch
 from rules.nz_realtime.market import ZONE, trading_day
-from rules.nz_realtime.parameters import INTERIM_PLUGIN
-from workflow.console.options import Json, period_list
-from workflow.console.output import print_json, print_table, say
+from rules.nz_realtime.reserves import separate_reserves
+from rules.nz_realtime.weighting import working
+from workflow.console.kit import (
+    Dates,
+    Json,
+    period_list,
+    print_json,
+    print_table,
+    say,
+    with_warnings,
+)
 from workflow.errors import BadInput
-from workflow.money import round_half_up
-from workflow.plugins import run_here
 from workflow.rulebook import Parameter
 from workflow.tables import did_you_mean
 from workflow.wording import iso_time, listed, local_time, periods_phrase
@@ -24,32 +35,28 @@ from workflow.wording import iso_time, listed, local_time, periods_phrase
 
 def interim(
     day: DayArgument,
-    file: DispatchFile,
-    period: Annotated[list[str] | None, typer.Option(help="Only these, as 36 or 36-38.")] = None,
+    files: DispatchFiles,
+    period: OnlyPeriods = None,
     node: Annotated[list[str] | None, typer.Option(help="Only this node.")] = None,
+    forecast: ForecastFiles = None,
+    dates: Dates = None,
     as_json: Json = False,
 ) -> None:
     """Work out interim prices from dispatch prices, without publishing (clause 13.134A)."""
     trading = trading_day(day)
-    periods = period_list(period)
-    for number in periods:
-        trading.require(number)
     nodes = [name.strip().upper() for name in node or ()]
-    request = interim_request(_chosen(read_dispatch(file, trading), periods, nodes))
-    result = run_here(INTERIM_PLUGIN.built_in(trading.date), request)
-    prices = {
-        number: {name: round_half_up(price) for name, price in own.items()}
-        for number, own in result.items()
-    }
+    dispatch, _ = dispatch_of(files, trading, period_list(period))
+    request, prices = weighted(_only_nodes(dispatch, nodes), forecast or (), trading)
     if as_json:
-        working = {
+        energy, reserves = separate_reserves(prices)
+        spells = {
             number: {name: [spell._asdict() for spell in own] for name, own in by_node.items()}
             for number, by_node in request.items()
         }
-        print_json({"prices": prices, "working": working})
+        print_json(with_warnings({"prices": energy, "reserve_prices": reserves, "working": spells}))
         return
     rows = [
-        (number, name, prices[number][name], _working(own))
+        (number, name, prices[number][name], working(own))
         for number, by_node in request.items()
         for name, own in by_node.items()
     ]
@@ -71,18 +78,10 @@ def show_final_time(day: DayArgument, as_json: Json = False) -> None:
     say(f"With no claim, the prices of {traded} are final on {local_time(final, ZONE)}.", "bold")
 
 
-def _chosen(dispatch: Dispatch, periods: Sequence[int], nodes: Sequence[str]) -> Dispatch:
-    if missing := set(periods) - dispatch.keys():
-        raise BadInput(f"there is no dispatch price for {periods_phrase(missing)}")
-    chosen = {number: dispatch[number] for number in periods or dispatch}
+def _only_nodes(dispatch: Dispatch, nodes: Sequence[str]) -> Dispatch:
     for name in nodes:
-        if lacking := [number for number, own in chosen.items() if name not in own]:
-            others = {other for own in chosen.values() for other in own}
+        if lacking := [number for number, own in dispatch.items() if name not in own]:
+            others = {other for own in dispatch.values() for other in own}
             hint = "" if name in others else did_you_mean(name, others)
             raise BadInput(f"{name} has no dispatch price in {periods_phrase(lacking)}{hint}")
-    return {number: {name: own[name] for name in nodes or own} for number, own in chosen.items()}
-
-
-def _working(own: Sequence[Spell]) -> str:
-    terms = " + ".join(f"{spell.price} × {spell.seconds}" for spell in own)
-    return f"({terms}) ÷ {sum(spell.seconds for spell in own)}"
+    return {number: {name: own[name] for name in nodes or own} for number, own in dispatch.items()}

@@ -1,0 +1,114 @@
+"""Warnings of dispatch and forecast prices that can be used, but look like a slip."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from statistics import mean
+
+from pydantic import BaseModel
+
+from rules.nz_realtime.reserves import RESERVES
+from rules.nz_realtime.timeline.state import Period, nodes_phrase
+from rules.nz_realtime.timeline.subject import RealTimeDay
+from rules.nz_realtime.weighting import uncovered_sentence
+from rules.recent_days import RECENT_DAYS, DayFigures, warn_if_unusual
+from workflow.wording import periods_phrase
+
+
+class _OtherPeriod(BaseModel):
+    dispatch: str | None = None
+    figures: DayFigures | None = None
+
+
+class _OtherDay(BaseModel):
+    """The little that is read of another day's state."""
+
+    periods: dict[int, _OtherPeriod]
+
+
+@contextmanager
+def checking(day: RealTimeDay, numbers: Iterable[int]) -> Iterator[None]:
+    """Check the dispatch prices that the block gives these periods.
+
+    Only what is newly odd is warned of, since a day's file comes again every five minutes.
+    """
+    changed, periods = list(numbers), day.state.periods
+    before = {number: period.model_copy() for number, period in periods.items()}
+    yield
+    uncovered = {
+        number: seconds
+        for number in changed
+        if (seconds := periods[number].uncovered_seconds) > before[number].uncovered_seconds
+    }
+    if uncovered:
+        day.step.warn("uncovered_seconds", uncovered_sentence(uncovered))
+    _check_missing_nodes(day, before)
+    _check_against_recent_days(day, changed, before)
+
+
+def check_forecast(day: RealTimeDay, numbers: Sequence[int]) -> None:
+    """A forecast for a misspelt node would cover no gap."""
+    known = {*day.state.nodes}
+    for number in numbers:
+        given = day.read_prices(day.state.periods[number].forecast).keys() - RESERVES.keys()
+        if given and known - RESERVES.keys() and given.isdisjoint(known):
+            day.step.warn(
+                "unknown_nodes",
+                f"The forecast for period {number} is for {nodes_phrase(sorted(given))}, but the "
+                f"day's dispatch prices are for {nodes_phrase(day.state.nodes)}.",
+            )
+            return
+
+
+def _check_missing_nodes(day: RealTimeDay, before: Mapping[int, Period]) -> None:
+    # Energy and reserve prices come in separate files, so for a while a period has only one kind.
+    lacking = {
+        number: nodes
+        for number, period in day.state.periods.items()
+        if period.figures
+        and (nodes := {*period.missing_nodes} - {*before[number].missing_nodes} - RESERVES.keys())
+    }
+    if lacking:
+        nodes_named = nodes_phrase(sorted(set().union(*lacking.values())))
+        day.step.warn(
+            "missing_node",
+            f"Other periods of {day.trading.date} have prices for {nodes_named}, and "
+            f"{periods_phrase(lacking)} {'has' if len(lacking) == 1 else 'have'} none.",
+        )
+
+
+def _check_against_recent_days(
+    day: RealTimeDay, changed: Sequence[int], before: Mapping[int, Period]
+) -> None:
+    periods, step = day.state.periods, day.step
+    own = [it for n in changed if (it := periods[n].figures) and it != before[n].figures]
+    reach = timedelta(days=step.parameter(RECENT_DAYS, day.trading.date))
+    if not (own and reach):
+        return
+    first, last = day.trading.date - reach, day.trading.date + reach
+    others = step.other_states(_OtherDay, str(first), str(last))
+    # A day comes in pieces, so the pieces are set beside single periods and not whole days.
+    recent = {
+        f"{name}, period {number}": period.figures
+        for name, other in others.items()
+        for number, period in other.periods.items()
+        if period.figures
+    }
+    if not recent:
+        return
+    # What the day itself has already shown was warned of then.
+    recent |= {f"period {n}": period.figures for n, period in before.items() if period.figures}
+    recent |= {name: _digests(other.periods, changed) for name, other in others.items()}
+    figures = DayFigures(
+        digest=_digests(periods, changed).digest,
+        nodes=max(each.nodes or 0 for each in own),
+        mean_price=mean(each.mean_price for each in own if each.mean_price is not None),
+        highest_price=max(each.highest_price for each in own if each.highest_price is not None),
+    )
+    warn_if_unusual(figures, recent, step)
+
+
+def _digests(periods: Mapping[int, Period | _OtherPeriod], numbers: Sequence[int]) -> DayFigures:
+    """Stored prices are timed from their period's start, so new dates do not hide a copy."""
+    own = (periods[number].dispatch if number in periods else None for number in numbers)
+    return DayFigures(digest=" ".join(map(str, own)))

@@ -1,0 +1,1 @@
+"""Reading what the system operator sends: dispatch prices, forecasts and dispatch cases."""
