@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from rules.grid.linear import NEGLIGIBLE_MW, Bounds, Draft, Floats, Terms, sums
 from rules.grid.solver import Basis, NotSolved, Optimum, Solver
 
 # A limit on time would make the answer depend on the machine.
-MOST_SOLVES = 500
+MOST_SOLVES = 1000
 # With more choices open than this, the search first tries the likeliest option of each at once.
 MANY_OPEN = 12
 NEGLIGIBLE_COST = 1e-6
@@ -34,7 +35,10 @@ class Option(NamedTuple):
     name: str
     holds: Sequence[Hold]
     guide: Hold | None = None
-    """One hold that follows from the others, and best tells how near a solution is to them."""
+    """A hold that follows from the others, and best tells how near a solution is to them.
+
+    All the options of a choice have one, or none has.
+    """
 
 
 class Choice(NamedTuple):
@@ -156,21 +160,25 @@ class Choices:
         if not unmet:
             return None
         stage = min(self.all[number].stage for number in unmet)
-        ranked = [
-            sorted(
-                (
-                    (_miss(option.guide, values) if option.guide else misses[place], option.holds)
-                    for place, option in enumerate(choice.options, self._first_option[number])
-                ),
-                key=lambda pair: pair[0],
-            )
-            for number in unmet
-            if (choice := self.all[number]).stage == stage
-        ]
-        branches = [holds for _, holds in min(ranked, key=lambda options: options[-1][0])]
+        ranked = [self._ranked(n, misses, values) for n in unmet if self.all[n].stage == stage]
+        branches = max(ranked, key=itemgetter(0))[1]
         if is_first and len(ranked) > MANY_OPEN:
-            branches.insert(0, [hold for options in ranked for hold in options[0][1]])
+            branches.insert(0, [hold for _, options in ranked for hold in options[0]])
         return stage, branches
+
+    def _ranked(
+        self, number: int, misses: Floats, values: Floats
+    ) -> tuple[float, list[Sequence[Hold]]]:
+        """How urgent a choice is, and its options' holds with the nearest first.
+
+        The most urgent is the one missed by most, or the one whose guides part nearest by.
+        """
+        options = self.all[number].options
+        guides = [_miss(option.guide, values) for option in options if option.guide]
+        distances = guides or misses[self._first_option[number] :][: len(options)].tolist()
+        order = sorted(range(len(options)), key=distances.__getitem__)
+        urgency = -max(guides) if guides else min(distances)
+        return urgency, [options[place].holds for place in order]
 
 
 def _miss(hold: Hold, values: Floats) -> float:

@@ -1,5 +1,7 @@
 """GDX files, in which the Electricity Authority publishes the inputs of its pricing model."""
 
+import re
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -7,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workflow.errors import BadInput
-from workflow.tables import limits
+from workflow.tables import limits, read_bytes
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -16,6 +18,8 @@ Labels = tuple[str, ...]
 Records = dict[Labels, float]
 
 _SIGNATURE = b"GAMSGDX"
+_IS_COMPRESSED = re.compile(_SIGNATURE + rb"....\x01", re.DOTALL)
+_ZLIB_BLOCK = re.compile(rb"\x01(..)(?=\x78\x9c)", re.DOTALL)
 
 
 class SymbolInfo(NamedTuple):
@@ -79,7 +83,9 @@ class GdxFile:
         wanted = [(place, list(labels)) for place, labels in enumerate(only)]
         try:
             batch = self._reader.read_arrow(info.name, key_filter=wanted or None)
-        except (RuntimeError, OSError, ValueError):
+        except (KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except BaseException:  # The reader's Rust panics on some damage, and that is no Exception.
             batch = None
         if batch is None or (not only and len(batch) != info.records):
             raise BadInput(f"{self.name} is damaged: {info.name} cannot be read")
@@ -104,9 +110,8 @@ def open_gdx(path: Path) -> Iterator[GdxFile]:
     if not is_gdx(path):
         cause = "is not a GDX file" if path.exists() else "does not exist"
         raise BadInput(f"{path.name} {cause}")
-    if path.stat().st_size > limits.FILE_BYTES:
-        most = limits.FILE_BYTES // limits.MEGABYTE
-        raise BadInput(f"{path.name} is over the limit of {most} MB")
+    if not _blocks_are_sound(read_bytes(path, path.name, limits.FILE_BYTES)):
+        raise BadInput(f"{path.name} is damaged or cut short")
     try:
         from polars_gdx import Reader  # type: ignore[attr-defined]
     except ImportError:
@@ -119,3 +124,15 @@ def open_gdx(path: Path) -> Iterator[GdxFile]:
         yield GdxFile(path.name, reader)
     finally:
         reader.close()
+
+
+def _blocks_are_sound(data: bytes) -> bool:
+    """The reader ignores the checksums of compressed blocks, and would give wrong figures."""
+    place = 0 if _IS_COMPRESSED.search(data, 0, 64) else len(data)
+    while block := _ZLIB_BLOCK.search(data, place):
+        place = block.end() + int.from_bytes(block[1])
+        try:
+            zlib.decompress(data[block.end() : place])
+        except zlib.error:
+            return False
+    return True

@@ -227,3 +227,10 @@ def test_the_table_shows_the_nodes_asked_for(priceclock, gdx):
     refused = priceclock("realtime", "price", "Pricing.gdx", "--node", "BPE2210", status=2)
     assert "did you mean BPE2201?" in refused.err
     assert "period 9" in priceclock("realtime", "price", DEMO, "--period", 9, status=2).err
+
+
+def test_a_day_from_june_2026_has_one_warning_for_all_its_intervals(priceclock, tables):
+    path = tables / "intervals.csv"
+    path.write_text(path.read_text().replace("2025-05-13", "2026-06-23"))
+    (warning,) = priceclock("realtime", "price", tables, "--json").json["warnings"]
+    assert "no published case has checked" in warning["text"]

@@ -3,7 +3,7 @@
 import pytest
 
 from rules.nz_realtime.spd.rows import Branch, IslandFigures, Node, Outage, Settings
-from tests.spd.small import SCARCITY, buses, dollars, line, priced, unit
+from tests.spd.small import SCARCITY, buses, checks, dollars, line, priced, unit
 from workflow.errors import BadInput
 
 GRID = [
@@ -83,3 +83,8 @@ def test_a_real_shortfall_stays_and_sets_a_scarcity_price():
 
 def test_a_real_time_demand_is_a_result_and_is_not_moved_again():
     assert real_time(CUT_OFF, Outage("B", "SPARE")).shortfall_mw == {"B": 10}
+
+
+def test_an_interval_without_load_or_starting_output_is_priced_with_warnings():
+    found = priced(buses("A"), unit("G", "A", (500, 10), ramp_up_mw_per_h=60))
+    assert checks(found) == ["no_start", "no_load"]

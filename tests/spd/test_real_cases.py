@@ -22,3 +22,11 @@ def test_a_real_case_is_the_same_once_imported(priceclock, public_data, tmp_path
     (file,) = (public_data / "spd" / "RTD_202502192350").glob("*.gdx")
     assert priceclock("import", file, "case", "--json").json["warnings"] == []
     assert list(read_intervals(tmp_path / "case")) == list(read_intervals(file))
+
+
+def test_one_changed_byte_in_a_compressed_file_is_refused(priceclock, public_data, tmp_path):
+    (file,) = (public_data / "spd" / "RTD_202502192350").glob("*.gdx")
+    data = bytearray(file.read_bytes())
+    data[len(data) // 2] ^= 1
+    (tmp_path / "case.gdx").write_bytes(data)
+    assert "case.gdx is damaged" in priceclock("realtime", "price", "case.gdx", status=2).err

@@ -97,8 +97,6 @@ def _faults(interval: Interval) -> Iterator[str]:
 
 def slips(interval: Interval) -> Iterator[tuple[str, str]]:
     """The check and the text of each thing that SPD would pass over without a word."""
-    if interval.is_formulation_16:
-        yield UNCHECKED_FORMULATION
     tables = interval.tables
     for table, column, target in _REFERENCES:
         used = set(map(attrgetter(column), getattr(tables, table)))
@@ -110,7 +108,7 @@ def slips(interval: Interval) -> Iterator[tuple[str, str]]:
     for node, _, factor in tables.node_buses:
         totals[node] += factor
     if uneven := [n for n, total in totals.items() if total and abs(total - 1) > _FACTOR_TOLERANCE]:
-        yield "node_factors", f"the factors in node_buses do not sum to 1 for {_some(uneven)}"
+        yield "node_factors", f"the factors in node_buses do not sum to 1 for {some(uneven)}"
     idle = [
         row.branch
         for row in tables.branches
@@ -118,16 +116,17 @@ def slips(interval: Interval) -> Iterator[tuple[str, str]]:
         and not (row.is_hvdc or row.is_open or (row.backward_mw and row.susceptance_pu))
     ]
     if idle:
-        yield "idle_branch", f"{_some(idle)} can carry nothing without backward_mw and susceptance"
+        yield "idle_branch", f"{some(idle)} can carry nothing without backward_mw and susceptance"
 
 
 def _unknown(tables: Tables, used: set[str], where: str, target: str) -> Iterator[tuple[str, str]]:
     known = {row[0] for row in getattr(tables, target)} if used else set()
     if missing := sorted(used - known):
         hint = did_you_mean(missing[0], known) if len(missing) == 1 else ""
-        yield "unknown_name", f"{where} names {_some(missing)}, which {target} lacks{hint}"
+        yield "unknown_name", f"{where} names {some(missing)}, which {target} lacks{hint}"
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
+    """The first few names, and how many more there are."""
     more = len(names) - _MOST_NAMED
     return listed([*names[:_MOST_NAMED], *([counted(more, "other")] if more > 0 else [])])

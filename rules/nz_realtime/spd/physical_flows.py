@@ -14,7 +14,8 @@ from rules.grid.network import Flows
 from rules.nz_realtime.spd.network import Network
 from rules.nz_realtime.spd.rows import ISLANDS
 
-FLOW_STAGE = 4
+# These choices move the cost far more than those of reserve sharing, so they are settled first.
+FLOW_STAGE = -1
 
 
 def wastes_power(network: Network, flows: Flows, values: Floats, bus_prices: Floats) -> bool:
@@ -36,9 +37,11 @@ def add_flow_choices(draft: Draft, network: Network, flows: Flows) -> Iterator[C
             yield from _fill_in_order(draft, line.name, forward)
         elif forward:
             draft.about("branch", line.name)
-            for segments, mw in ((forward, line.forward_mw), (backward, line.backward_mw)):
-                draft.set_upper(segments[-1], mw)
-                draft.row(total(segments), upper=mw)
+            draft.set_upper(forward[-1], line.forward_mw)
+            draft.set_upper(backward[-1], line.backward_mw)
+            # Only one direction is used, so the two can share one limit. That helps the search.
+            shared = dict.fromkeys(backward, line.forward_mw / line.backward_mw)
+            draft.row(total(forward) | shared, upper=line.forward_mw)
             options = [
                 Option("forward", held_at_zero(*backward, *overloads[1:])),
                 Option("backward", held_at_zero(*forward, *overloads[:1])),

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from rules.market_files.gdx import is_gdx
-from rules.nz_realtime.spd.checks import require_sound, slips
+from rules.nz_realtime.spd.checks import UNCHECKED_FORMULATION, require_sound, slips
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.spd.table_reading import lists_intervals, table_intervals
 from workflow.errors import BadInput
@@ -38,6 +38,8 @@ def read_intervals(path: Path, within: Path | None = None) -> Iterator[Interval]
         seen.add((interval.case, interval.start))
         for check, text in slips(interval):
             warn(check, f"{path.name}: {text}")
+        if interval.is_formulation_16:
+            warn(*UNCHECKED_FORMULATION)
         yield interval
 
 

@@ -6,12 +6,11 @@ from decimal import Decimal
 from rules.grid.cents import to_cents
 from rules.grid.linear import NEGLIGIBLE_MW, Terms, to_watts
 from rules.grid.solver import NotSolved
-from rules.nz_realtime.spd.checks import UNCHECKED_FORMULATION, require_sound
+from rules.nz_realtime.spd.checks import UNCHECKED_FORMULATION, require_sound, some
 from rules.nz_realtime.spd.contract import IntervalDispatch, IntervalRequest, IntervalSolution
 from rules.nz_realtime.spd.offers import rise_mw
 from rules.nz_realtime.spd.prices import Prices
 from rules.nz_realtime.spd.solving import Solved, solve_interval
-from workflow.wording import listed
 
 GAP_WORTH_A_WARNING = 0.005
 
@@ -56,14 +55,15 @@ def _warnings(
         rise_mw(interval, unit) < sum(each.mw for each in unit.energy.values()) for unit in units
     ):
         yield "no_start", f"{name} gives no offer a starting output, so each ramps up from 0 MW"
+    if not (any(solved.programme.load.values()) or solved.programme.buyers):
+        yield "no_load", f"{name} has no load and no bids"
     if violations:
-        yield "infeasible", f"{name} breaks limits at penalty prices: {'; '.join(violations)}"
+        yield "infeasible", f"{name} breaks limits at penalty prices: {some(violations)}"
     short = [f"{mw:.3f} MW at {node}" for node, mw in solved.shortfall_mw.items()]
     columns = solved.programme.reserves.shortfalls
     short += dict.fromkeys(columns[n] for n in columns if solved.values[n] > NEGLIGIBLE_MW)
     if short:
-        some = short if len(short) <= 5 else [*short[:4], f"{len(short) - 4} more"]
-        yield "scarcity", f"{name} has scarcity prices, since it is short of {listed(some)}"
+        yield "scarcity", f"{name} has scarcity prices, since it is short of {some(short)}"
     if solved.found.gap > GAP_WORTH_A_WARNING:
         yield (
             "search_cut_short",
