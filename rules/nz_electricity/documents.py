@@ -10,14 +10,14 @@ from workflow.wording import local_time, markdown_text, words
 
 
 def files_of(notice: PublishedNotice) -> dict[str, str]:
-    day = date.fromisoformat(notice.subject)
-    stem = f"{day}-{notice.id}"
+    stem = f"{notice.subject}-{notice.id}"
     if notice.kind == "board_report":
         return {f"{stem}-board-report.md": board_report(notice)}
     files = {}
     for table, write in (("prices", final_prices_csv), ("reserve_prices", reserve_prices_csv)):
         if by_period := notice.tables.get(table):
             name = f"{stem}-{notice.price_status}-{table.replace('_', '-')}.csv"
+            day = date.fromisoformat(notice.subject)
             files[name] = write(day, {int(period): each for period, each in by_period.items()})
     return files
 

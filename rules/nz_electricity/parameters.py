@@ -44,6 +44,8 @@ TRIGGER_RATIO = Parameter(
         Dated(date(2006, 5, 19), Decimal(5), f"{_PAPER}, paragraph 106 (as proposed)"),
     ],
     consultation_rule="2A.2",
+    publication_rule="2A.1.1",
+    published_to=("grid_owner", "system_operator", "generator", "purchaser"),
 )
 METERING_POINTS: Parameter[list[str]] = Parameter(
     "metering_points",

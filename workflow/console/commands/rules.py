@@ -11,7 +11,6 @@ from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, ParameterChange, Rulebo
 from workflow.rulebook.timetable import provisions
 from workflow.store import Store
 from workflow.store.database import Database
-from workflow.store.position import Received
 from workflow.wording import words
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
@@ -58,12 +57,9 @@ def _changes(book: Rulebook[Any], db: str) -> list[ParameterChange]:
     if path and not path.exists():
         return []
     with Store(db) as store:
-        records = store.position(book.name, SHARED_SUBJECT).shared
-    return [
-        ParameterChange.model_validate(Received.of(record).body.fields)
-        for record in records
-        if record.kind == ParameterChange.name
-    ]
+        shared = store.position(book.name, SHARED_SUBJECT).shared_in_force
+    changes = (each.body for each in shared if each.body.event == ParameterChange.name)
+    return [ParameterChange.model_validate(body.fields) for body in changes]
 
 
 def _described(book: Rulebook[Any], changes: list[ParameterChange]) -> dict[str, Any]:
@@ -79,7 +75,7 @@ def _described(book: Rulebook[Any], changes: list[ParameterChange]) -> dict[str,
                 "description": parameter.description,
                 "values": [vars(dated) for dated in parameter.history(changes)],
             }
-            for parameter in book.parameters
+            for parameter in book.all_parameters
         ],
         "states": book.machine.states,
         "timetable": [each._asdict() for each in provisions(book.machine)],
