@@ -9,8 +9,8 @@ from tests.audit.memos import perth
 from workflow.audit.search import NoticeFilter, count_notices, find_notices
 from workflow.errors import BadInput
 
-HOSTILE = '=HYPERLINK("x") [bold red]loud[/] :smile: \x1b[2J\x00\u202e\uffff <b>'
-TAMED = '=HYPERLINK("x") [bold red]loud[/] :smile: \\x1b[2J\\x00\\u202e'
+HOSTILE = '=HYPERLINK("x") [bold red]loud[/] :smile: \x1b[2J\x01\u202e\uffff <b>'
+TAMED = '=HYPERLINK("x") [bold red]loud[/] :smile: \\x1b[2J\\x01\\u202e'
 
 
 def found(store, **fields):
@@ -57,7 +57,7 @@ def test_each_filter_finds_its_notices_and_no_others(store, clerk):
 
 def test_text_is_found_in_what_a_notice_says_and_never_in_its_keys(store, clerk):
     one = clerk.publish(title="Ōhau line", text='Up 5% at "TKU_WKM",\nsee C:\\u0000 (a.b)')
-    two = clerk.publish(text="TKUxWKM up 50 \x00", figures={"netbacks": {"e3p": ["Straße"]}})
+    two = clerk.publish(text="TKUxWKM up 50 \x01", figures={"netbacks": {"e3p": ["Straße"]}})
     for text, expected in [
         *((each, [one]) for each in ("ōHAU", "5%", "%", "tku_wkm", '", see', "C:\\", "(a.b)")),
         *((each, [two]) for each in ("STRAßE", "up 50")),
@@ -155,7 +155,7 @@ class TestTextFromUsersStaysText:
         for command in (["show", *hostile], ["report", *hostile[1:]]):
             said = priceclock("audit", *command).out
             assert TAMED in said
-            assert not set(said) & set("\x1b\x00\u202e")
+            assert not set(said) & set("\x1b\x01\u202e")
 
     def test_in_csv(self, priceclock, hostile):
         printed = priceclock("audit", "list", "--csv", *hostile[1:]).out

@@ -271,9 +271,11 @@ class Batch:
         if failure != self.position(key).failure:  # Retries that fail alike would flood the trail.
             self._add(Entry("failure", *key, failure, cause.name))
 
-    def commit(self) -> list[Record]:
+    def commit(self, receipt: str | None = None) -> list[Record]:
         trail = self.trail
         if not trail.entries:
+            if receipt:
+                trail.store.drop_receipt(receipt)
             return []
         digests = {digest for entry in trail.entries for digest in entry.digests}
         return trail.store.append(
@@ -284,6 +286,7 @@ class Batch:
             stamp=self._stamp,
             read_to=trail.head,
             needs_next_ids=trail.needs_next_ids,
+            receipt=receipt,
         )
 
     def _stamp(self) -> datetime:

@@ -1,19 +1,24 @@
 """The engine. The daily run, the service and a replay differ only in the clock they give it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from datetime import datetime
+from typing import Any
 
 from workflow.clock import Clock
 from workflow.engine import actions
 from workflow.engine.actions import Act
 from workflow.engine.batch import Batch, mode_of
 from workflow.engine.outcome import Failure, Outcome, Warned
+from workflow.engine.receipts import Receipt, next_left_behind
 from workflow.engine.submissions import Submission
 from workflow.errors import BadInput
 from workflow.plugins import PluginRunner, run_here
 from workflow.rulebook import SHARED_SUBJECT
 from workflow.store import Conflict, Store
 from workflow.store.bodies import Origin
+from workflow.store.event_log import Received
+from workflow.store.records import Record
 from workflow.store.store import SubjectKey
 from workflow.validation import about
 
@@ -58,23 +63,42 @@ class Engine:
         If one is refused, `BadInput` is raised and nothing at all is stored. An event whose
         plug-in fails is stored, and waits; so does every event when `decides` is false.
         `received` is for events that lay in an inbox. It never undoes a decision already made.
+        With `keeps_receipt`, the events survive if this process is killed while they are priced.
         """
         now = self.clock.now()
         stamped = min(received or now, now)
+        outcome = self.recover(lambda: {each.subject_key for each in submissions})
+        # Whoever saw a command die may well give it again, and the event must count only once.
+        new = []
+        for each in submissions:
+            if _is_among(each, outcome.records):
+                outcome.repeats.append(f"{each.label} was kept from an earlier command")
+            else:
+                new.append(each)
+        receipt = Receipt(self.store, new, stamped) if keeps_receipt else None
+        outcome.add(self._commit(_receiving(new, stamped, decides), confirm, receipt))
+        return outcome
 
-        def receive_all(batch: Batch) -> None:
-            for submission in submissions:
-                with about(submission.label):
-                    batch.receive(submission, stamped, decides=decides)
+    def recover(self, needed: Callable[[], Collection[SubjectKey]] = tuple) -> Outcome:
+        """Record the events of commands that were killed, each at its time of receipt.
 
-        return self._commit(receive_all, confirm)
-
-    def recover(self) -> Outcome:
-        return Outcome()
+        A command that is still at work loses its events too if their subject is `needed` now, so
+        that nothing overtakes them.
+        """
+        outcome = Outcome()
+        while not self._dry_batch and (
+            left := next_left_behind(self.store, self.clock.now(), needed)
+        ):
+            batch = Batch(self.store, self.clock, self._run_plugin)
+            _receiving(left.submissions, left.received, decides=False)(batch)
+            with suppress(Conflict):
+                batch.outcome.records = batch.commit(left.id)
+                outcome.add(batch.outcome)
+        return outcome
 
     def run_due(self, skipping: Sequence[Failure] = ()) -> Outcome:
         """Decide all that is due, oldest first. A subject that fails holds up no other."""
-        outcome = Outcome()
+        outcome = self.recover(self._due_subjects)
         stopped = {(failure.rulebook, failure.subject) for failure in skipping}
         while due := [key for key in self._due_subjects() if key not in stopped]:
             step = self._take_next(due[0])
@@ -85,7 +109,7 @@ class Engine:
 
     def advance(self, rulebook: str, subject: str, until: datetime | None = None) -> Outcome:
         """Decide what is due for one subject by now, or by `until`, a transaction at a time."""
-        outcome = Outcome()
+        outcome = self.recover(lambda: [(rulebook, subject)])
         while True:
             outcome.add(step := self._take_next((rulebook, subject), until))
             if step.failures or not step.records:
@@ -156,24 +180,71 @@ class Engine:
 
         return self._commit(take)
 
-    def _commit(self, work: Callable[[Batch], None], confirm: Confirm | None = None) -> Outcome:
+    def _commit(
+        self,
+        work: Callable[[Batch], None],
+        confirm: Confirm | None = None,
+        receipt: Receipt | None = None,
+    ) -> Outcome:
         if self._dry_batch:
             return _try_out(self._dry_batch, work)
+        if receipt is None:
+            return self._commit_in_the_end(work, confirm, None)
+        try:
+            return self._commit_in_the_end(work, confirm, receipt)
+        except (BadInput, KeyboardInterrupt):  # Ctrl-C means that the sender has thought better.
+            with suppress(Conflict):
+                receipt.drop()
+            raise
+        finally:
+            receipt.let_go()
+
+    def _commit_in_the_end(
+        self, work: Callable[[Batch], None], confirm: Confirm | None, receipt: Receipt | None
+    ) -> Outcome:
+        def run_plugin(name: str, request: object) -> Any:
+            if receipt:
+                receipt.put_by()
+            return self._run_plugin(name, request)
+
         confirmed: list[Warned] = []
         # A conflict means that another writer has made progress, so this cannot spin for ever.
-        while True:
-            batch = Batch(self.store, self.clock, self._run_plugin, self._is_busy)
+        while not (receipt and receipt.was_taken_over()):
+            batch = Batch(self.store, self.clock, run_plugin, self._is_busy)
             work(batch)
             outcome = batch.outcome
-            if confirm and (new := [each for each in outcome.warnings if each not in confirmed]):
-                if confirm(new) is False:
-                    raise BadInput("the warning was not confirmed, so nothing was stored")
-                confirmed += new
-            try:
-                outcome.records = batch.commit()
-            except Conflict:
-                continue
-            return outcome
+            with suppress(Conflict):
+                if confirm and (
+                    new := [each for each in outcome.warnings if each not in confirmed]
+                ):
+                    if receipt:
+                        receipt.drop()  # Nobody may record what its sender is about to decline.
+                    if confirm(new) is False:
+                        raise BadInput("the warning was not confirmed, so nothing was stored")
+                    confirmed += new
+                outcome.records = batch.commit(receipt.id if receipt else None)
+                return outcome
+        labels = (each.label for each in receipt.submissions)
+        return Outcome(repeats=[f"{label} was recorded by another process" for label in labels])
+
+
+def _receiving(
+    submissions: Sequence[Submission], received: datetime, decides: bool
+) -> Callable[[Batch], None]:
+    def receive_all(batch: Batch) -> None:
+        for submission in submissions:
+            with about(submission.label):
+                batch.receive(submission, received, decides=decides)
+
+    return receive_all
+
+
+def _is_among(submission: Submission, records: Sequence[Record]) -> bool:
+    return any(
+        (each.type, each.rulebook, each.subject) == ("event", *submission.subject_key)
+        and Received.of(each).body.says_the_same_as(submission.body())
+        for each in records
+    )
 
 
 def _try_out(batch: Batch, work: Callable[[Batch], None]) -> Outcome:

@@ -26,7 +26,7 @@ from workflow.store.records import (
     to_micros,
 )
 from workflow.store.schema import make_current
-from workflow.store.tables import CONTENTS, OUTBOX, RECORDS, SUBJECTS
+from workflow.store.tables import CONTENTS, OUTBOX, RECEIPTS, RECORDS, SUBJECTS
 
 SubjectKey = tuple[str, str]
 """A rulebook's name and one of its subjects."""
@@ -199,12 +199,14 @@ class Store:
         stamp: Callable[[], datetime],
         read_to: int | None = None,
         needs_next_ids: bool = False,
+        receipt: str | None = None,
     ) -> list[Record]:
         """Commit records, their contents, the outbox and the views, all or nothing.
 
         Raises `Conflict` if a position in `read` is out of date. `read_to` is the head at which
         they were read, and with `needs_next_ids` any record after it is a conflict. `stamp` is
         asked for the time once the lock is held, so that no record claims to be earlier than it is.
+        A `receipt` is deleted with the commit, and it is a conflict if it has already gone.
         """
         self.require_mode(mode)
         packed = self._pack_new(contents)
@@ -215,6 +217,8 @@ class Store:
                 raise Conflict
             if record_id != read_to and (needs_next_ids or _any_moved(connection, read)):
                 raise Conflict
+            if receipt:
+                _use_up(connection, receipt)
             if was_empty:
                 identity = StoreBody(mode=mode, store_id=str(uuid.uuid4()))
                 entries = [Entry("store", "", "", identity), *entries]
@@ -230,6 +234,11 @@ class Store:
                 connection.execute(OUTBOX.insert(), notices)
             refresh_views(connection, records)
         return records
+
+    def drop_receipt(self, receipt: str) -> None:
+        """Raises `Conflict` if another writer has recorded its events first."""
+        with self.database.writing() as connection:
+            _use_up(connection, receipt)
 
     def _pack_new(self, contents: Mapping[str, bytes]) -> list[dict[str, object]]:
         """A file that grows through the day gives mostly what the store already holds."""
@@ -270,6 +279,11 @@ def superseded_among(records: Iterable[Record]) -> dict[int, int]:
         if record.type == "notice" and record.key == CORRECTION_KEY
         for notice_id in superseded_ids(record.body)
     }
+
+
+def _use_up(connection: Connection, receipt: str) -> None:
+    if not connection.execute(RECEIPTS.delete().where(RECEIPTS.c.id == receipt)).rowcount:
+        raise Conflict
 
 
 def _any_moved(connection: Connection, read: Sequence[Position]) -> bool:

@@ -93,9 +93,23 @@ class RoutineRow(Row, table=True):
     since: int = Field(sa_type=BigInteger)
 
 
+class ReceiptRow(Row, table=True):
+    """Events that a command is still pricing. If it is killed, the next writer records them."""
+
+    __tablename__ = "receipts"
+
+    id: str = Field(primary_key=True, sa_type=Text)
+    received: int = Field(sa_type=BigInteger)
+    host: str = Field(sa_type=Text)
+    process: int = Field(sa_type=BigInteger)
+    subjects: str = Field(sa_type=Text)
+    events: bytes = Field(sa_type=LargeBinary)
+
+
 RECORDS: Table = Row.metadata.tables["records"]
 CONTENTS: Table = Row.metadata.tables["contents"]
 SUBJECTS: Table = Row.metadata.tables["subjects"]
 DUTIES: Table = Row.metadata.tables["duties"]
 OUTBOX: Table = Row.metadata.tables["outbox"]
+RECEIPTS: Table = Row.metadata.tables["receipts"]
 ROUTINES: Table = Row.metadata.tables["routines"]
