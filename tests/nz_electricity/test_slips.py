@@ -42,7 +42,7 @@ def final(priceclock, day, node="WKM", period="36"):
     listed = priceclock("audit", "list", "--subject", day, "--kind", "final_prices", "--json").json
     standing = [each for each in listed["notices"] if not each["superseded_by"]]
     shown = [priceclock("audit", "show", each["id"], "--json").json for each in standing]
-    return [each["notice"]["prices"][period][node] for each in shown]
+    return [each["prices"][period][node] for each in shown]
 
 
 def test_usual_days_give_no_warning(at, case):
