@@ -3,7 +3,7 @@
 import numpy as np
 
 from rules.grid.explaining.solved import SolvedGrid
-from rules.grid.linear import NEGLIGIBLE_MW, Floats, Ints
+from rules.grid.linear import NEGLIGIBLE_MW, Floats
 from rules.grid.topology import Forest
 
 
@@ -19,8 +19,9 @@ def transfer(grid: SolvedGrid, source: str, node: str) -> Floats:
         unknown[pieces], weight[pieces] = number, 1 / len(path)
 
     balances = grid.first_balance - grid.column_count + is_reached.nonzero()[0]
-    rows = np.union1d(balances, _loop_rows(grid, matrix.rows[unknown[matrix.columns] >= 0]))
-    at = (unknown[matrix.columns] >= 0) & np.isin(matrix.rows, rows)
+    takes_part = unknown[matrix.columns] >= 0
+    rows = np.union1d(balances, np.intersect1d(flows.loop_rows, matrix.rows[takes_part]))
+    at = takes_part & np.isin(matrix.rows, rows)
     columns = matrix.columns[at]
     laws = np.zeros((len(rows), len(paths) + 1))
     places = rows.searchsorted(matrix.rows[at]), unknown[columns]
@@ -41,12 +42,6 @@ def marginal_piece(grid: SolvedGrid, line: int) -> int:
     """Give the last piece of the line that is in use, or its first if it is idle."""
     pieces, values = grid.flows.pieces(line), grid.optimum.values
     return max((each for each in pieces if abs(values[each]) > NEGLIGIBLE_MW), default=pieces[0])
-
-
-def _loop_rows(grid: SolvedGrid, rows: Ints) -> Ints:
-    distinct = np.unique(rows).tolist()
-    loops = [row for row in distinct if grid.draft.topic(grid.column_count + row) == ("loops",)]
-    return np.array(loops, np.intp)
 
 
 def _paths(grid: SolvedGrid) -> list[list[int]]:
