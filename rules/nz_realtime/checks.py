@@ -7,12 +7,13 @@ from statistics import mean
 
 from pydantic import BaseModel
 
+from rules.nz_realtime.interim import Prices
 from rules.nz_realtime.reserves import RESERVES
 from rules.nz_realtime.timeline.state import Period, nodes_phrase
 from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.weighting import uncovered_sentence
 from rules.recent_days import RECENT_DAYS, DayFigures, warn_if_unusual
-from workflow.wording import periods_phrase
+from workflow.wording import counted, periods_phrase
 
 
 class _OtherPeriod(BaseModel):
@@ -44,6 +45,25 @@ def checking(day: RealTimeDay, numbers: Iterable[int]) -> Iterator[None]:
         day.step.warn("uncovered_seconds", uncovered_sentence(uncovered))
     _check_missing_nodes(day, before)
     _check_against_recent_days(day, changed, before)
+
+
+def check_corrections(day: RealTimeDay, before: Prices) -> None:
+    """A later copy may correct interim prices, and so could a wrong file."""
+    after = day.prices(before)
+    changes = [
+        (abs(after[number][node] - old), number, node)
+        for number, own in before.items()
+        for node, old in own.items()
+        if after[number][node] != old
+    ]
+    if changes:
+        _, number, node = max(changes)
+        day.step.warn(
+            "changed_prices",
+            f"This changes {counted(len(changes), 'interim price')} in "
+            f"{periods_phrase({each for _, each, _ in changes})}. The largest change is at {node} "
+            f"in period {number}, from ${before[number][node]:,} to ${after[number][node]:,}.",
+        )
 
 
 def check_forecast(day: RealTimeDay, numbers: Sequence[int]) -> None:

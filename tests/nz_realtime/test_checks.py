@@ -78,3 +78,10 @@ def test_a_wrong_file_goes_from_its_warning_through_a_void_to_the_right_price(wa
 def test_a_forecast_for_no_known_node_is_warned_of(manager):
     outcome = manager.give("forecast_prices", rows=[{"period": 37, "node": "OTA", "price": 9}])
     assert [each.check for each in outcome.warnings] == ["unknown_nodes"]
+
+
+def test_a_file_read_in_mid_line_is_put_right_by_its_next_copy(warnings, clearing):
+    assert "cut_short" in warnings(rows(("17:30", 150), ("17:55", 1)), at="17:55", end="")
+    found = warnings(rows(("17:30", 150), ("17:55", 150)), at="18:01")
+    assert "from $125.17 to $150.00" in found["changed_prices"]
+    assert clearing.prices(clearing.wait("14:00", "2024-05-13")) == {"36": {"OTA2201": "150.00"}}

@@ -301,3 +301,4 @@ def test_the_direction_command_holds_and_reprices(priceclock, fixtures, tmp_path
     assert [each["periods"] for each in notices("2024-05-14 09:00", "run")] == [[35, 37]]
     (final,) = notices("2024-05-20 09:00", *direct, "reprice", "--file=directed.csv")
     assert final["prices"] == {"36": {"BEN2201": "160.17", "OTA2201": "200.00"}}
+    assert notices("2024-05-20 09:05", *direct, "reprice", "--file=directed.csv") == []

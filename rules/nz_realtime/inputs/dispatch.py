@@ -119,7 +119,8 @@ def _placed(rows: Iterable[TableRow], day: TradingDay) -> tuple[Dispatch, Counte
     # Hundreds of nodes share each time, so each time is placed only once.
     places: dict[tuple[Any, ...], tuple[int, int] | None] = {}
     for row in rows:
-        key = (row[_TIME.name], row[_PERIOD.name], row[DAY.name])
+        cell = row.cells.get
+        key = (cell(_TIME.name), cell(_PERIOD.name), cell(DAY.name))
         if key not in places:
             places[key] = _place(row, day)
         if (place := places[key]) is None:

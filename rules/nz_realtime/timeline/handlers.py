@@ -33,7 +33,9 @@ def take_dispatch_prices(day: RealTimeDay, event: events.DispatchPrices) -> None
             day.set_dispatch(number, dispatch)
     first = [number for number in changed if number in day.periods_in("awaiting_dispatch")]
     about = duties.set_apart_dispatch(day, first) if first else ""
+    before = day.prices(number for number in day.priced_periods() if number in changed)
     day.move_periods(event.name, _repriced(day, changed), about=about)
+    checks.check_corrections(day, before)
     # At the very end of a period more may still come, so the cut-off decides that one.
     running = day.periods_in("dispatched")
     _end(day, [number for number in running if day.trading.period_end(number) < day.step.at])
@@ -162,6 +164,12 @@ def _refuse_idle_direction(day: RealTimeDay, event: events.Direction) -> None:
     elif unpriced := [number for number, own in periods.items() if own.stage in UNPRICED]:
         raise NotAllowed(
             f"not allowed now: there is no price to replace in {periods_phrase(unpriced)}"
+        )
+    elif all(own.stage == "final" for own in periods.values()) and not any(
+        receiving.would_replace(day, number, event) for number in periods
+    ):
+        raise NothingNew(
+            f"the final prices for {periods_phrase(periods)} already rest on this data"
         )
 
 

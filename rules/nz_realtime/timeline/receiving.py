@@ -67,6 +67,13 @@ def says_something_new(day: RealTimeDay, number: int, event: WithPrices) -> bool
     return merged(known, day.read_dispatch(event.by_period[number])) != known
 
 
+def would_replace(day: RealTimeDay, number: int, event: WithPrices) -> bool:
+    """Data that only leaves a row out says nothing new, and still changes the period."""
+    if event.cases:
+        return _has_new_case(day, number, event.cases)
+    return not day.read_dispatch(event.by_period[number]).items() <= day.dispatch(number).items()
+
+
 def replace_prices(day: RealTimeDay, numbers: Iterable[int], event: WithPrices) -> None:
     """Put a revision's data in place of each period's, and work out the prices again."""
     numbers = list(numbers)
