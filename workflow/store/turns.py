@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from operator import attrgetter
 from typing import NamedTuple
 
 from workflow.rulebook.events import Opened
@@ -56,7 +57,11 @@ def next_turn(
     if waiting:
         number = min(waiting)
         event = waiting[number]
-        cause = Cause(type="event", name=event.kind, at=event.instant)
+        # An opening that a wrong clock dated ahead must not keep back the events behind it.
+        soonest = (
+            min(waiting.values(), key=attrgetter("at")) if event.kind == Opened.name else event
+        )
+        cause = Cause(type="event", name=event.kind, at=soonest.instant)
         turns.append(Turn(cause, cause.at, event.id, number))
     if latest and latest.standing.is_open:
         unseen = (each for n, each in shared.unvoided.items() if n > latest.basis.shared_events)
