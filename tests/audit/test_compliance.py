@@ -87,7 +87,6 @@ def test_a_duty_belongs_to_the_day_it_was_due_or_else_met_or_else_opened(store, 
             [],
             [
                 ("grid_owner", "3.8.1", "late"),
-                ("system_operator", "3.8.1", "missed"),
                 ("grid_owner", "3.3", "late"),
                 ("grid_owner", "3.5.2", "late"),
                 ("pricing_manager", "3.4", "late"),

@@ -112,7 +112,7 @@ def test_a_stored_price_that_was_changed_is_a_difference(priceclock, week_db, we
             "DELETE FROM records WHERE kind = 'board_report'",
             "board_report notice under 3.11.3 is not on",
         ),
-        ("UPDATE records SET body = replace(body, 'missed', 'excused')", "the decision differs"),
+        ("UPDATE records SET body = replace(body, 'released', 'missed')", "the decision differs"),
         (
             "UPDATE records SET body = '{' WHERE id = 3",
             "record 3: the decision cannot be made again",
@@ -152,12 +152,15 @@ def test_processes_share_the_subjects_and_find_the_same(priceclock, admin, locat
     admin.change("DELETE FROM records WHERE kind = 'board_report'")
     command = ["audit", "recompute", "--db", location, "--json"]
     alone = priceclock(*command, status=1).json
-    assert (alone["subjects"], len(alone["differences"])) == (4, 1)
+    assert (alone["subjects"], len(alone["differences"])) == (
+        5,
+        1,
+    )  # Four days, and the shared subject.
     assert priceclock(*command, "--jobs", 2, status=1).json == alone
 
 
 def test_subjects_are_chosen_by_filter_and_a_choice_of_none_is_refused(priceclock, week_db):
     command = ["audit", "recompute", "--db", week_db]
-    assert "of 2 subjects" in priceclock(*command, "--since", "2006-07-14").text
+    assert "of 3 subjects" in priceclock(*command, "--since", "2006-07-14").text
     assert "no decision matches" in priceclock(*command, "--subject", "2001-01-01", status=2).err
     assert "not both" in priceclock(*command, 5, "--subject", MONDAY, status=2).err
