@@ -113,7 +113,7 @@ def open_gdx(path: Path) -> Iterator[GdxFile]:
     if not _blocks_are_sound(read_bytes(path, path.name, limits.FILE_BYTES)):
         raise BadInput(f"{path.name} is damaged or cut short")
     try:
-        from polars_gdx import Reader  # type: ignore[attr-defined]
+        from polars_gdx import Reader  # type: ignore[import-untyped]
     except ImportError:
         raise BadInput("reading a GDX file needs an extra: pip install '.[gdx]'") from None
     try:

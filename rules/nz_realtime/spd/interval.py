@@ -106,7 +106,7 @@ class Interval(IntervalHeading):
             )
             for name, table in written["tables"].items()
         }
-        read = {
+        read: dict[str, Any] = {
             "start": datetime.fromisoformat(written["start"]),
             "run_at": written["run_at"] and datetime.fromisoformat(written["run_at"]),
             "tables": Tables(**tables),

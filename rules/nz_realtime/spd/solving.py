@@ -69,7 +69,7 @@ class Solved:
         ]
         with_load, with_output = (parts[network.shares_of(each)[1]] for each in (loaded, running))
         live = [*MAIN_ELECTRICAL_ISLANDS, *np.intersect1d(with_load, with_output)]
-        return (parts == 0) | ~np.isin(parts, live)
+        return np.isin(parts, [part for part in live if part], invert=True)
 
     @cached_property
     def dead_nodes(self) -> set[str]:
