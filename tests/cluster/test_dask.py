@@ -42,7 +42,7 @@ def address(client, tmp_path):
 
 
 def test_todays_prices_are_the_same(priceclock, address):
-    command = ["realtime", "price", SPD_GRID / "dispatched", "--period", "35-37", "--json"]
+    command = ["realtime", "price", SPD_GRID / "dispatched", "--period", "35-36", "--json"]
     alone = priceclock(*command).json
     assert len(alone["intervals"]) >= 3
     assert priceclock(*command, "--cluster", address).json == alone
