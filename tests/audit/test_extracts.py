@@ -9,10 +9,13 @@ from zipfile import ZipFile
 import pytest
 
 from tests.audit.tampering import Administrator, rechained
+from tests.delivery.bulletin import Bulletin, Office
 from workflow.audit.bundle import verify_bundle
 from workflow.audit.bundle_store import open_bundle
 from workflow.audit.keys import read_public_key
 from workflow.audit.tree import Tree, leaf
+from workflow.rulebook import RULEBOOKS
+from workflow.store import Store
 
 KEY = ("--public-key", "key.pub")
 DAY = ("--subject", "2006-07-11")
@@ -105,6 +108,9 @@ def test_a_partys_bundle_holds_its_own_invoice_and_nobody_elses(audit, released_
     audit("verify", "party.zip", *KEY)
     disclosed = [(each["id"], each["kind"]) for each in records_in("party.zip")]
     assert disclosed == [(48, "invoice"), (49, "credit_note")]
+    shown = audit("show", "48", "--db", "party.zip", "--json").json
+    assert (shown["to"], shown["decision"]) == (["Methanex NZ"], None)
+    assert "holds no decision" in audit("recompute", "--db", "party.zip", status=2).err
     assert b"Wanganui Gas" not in b"".join(files_of("party.zip").values())
 
 
@@ -199,6 +205,42 @@ def test_a_days_bundle_is_listed_shown_and_recomputed_as_the_store_is(audit):
     assert {**shown, "warnings": []} == {**stored, "warnings": []}
     recomputed = audit("recompute", *bundle).json
     assert (recomputed["subjects"], recomputed["notices"]) == (1, len(listed.json["notices"]))
+
+
+@pytest.fixture
+def office(audit, tmp_path):
+    with RULEBOOKS.using("bulletin", Bulletin()), Store(tmp_path / "live.db") as store:
+        yield Office(store)
+
+
+@pytest.mark.parametrize("filters", [[], ["--party", "generator"]])
+def test_a_superseded_notice_is_never_disclosed_without_its_correction(audit, office, filters):
+    wrong = office.publish()
+    office.clock.move(days=1)
+    office.engine.void("bulletin", "monday", "a slip")
+    audit("export", "day.zip", "--until", "2024-04-03", *filters, "--db", "live.db")
+    notice, correction = audit("list", "--db", "day.zip", "--json").json["notices"]
+    assert (notice["superseded_by"], correction["supersedes"]) == (correction["id"], [wrong])
+
+
+def test_a_deleted_last_notice_is_found_with_no_checkpoint(audit, office):
+    notice = office.publish()
+    with closing(Administrator("live.db")) as admin:
+        admin.change("DELETE FROM records WHERE id = ?", notice)
+        admin.change("DELETE FROM outbox")
+    said = audit("verify", "--db", "live.db", status=1).text
+    assert said == f"FAILED: The decision in record {notice - 1} has 1 notice, and one is missing."
+
+
+def test_a_practice_copys_evidence_cannot_pass_for_the_live_stores(audit, office, priceclock):
+    office.publish()
+    audit("checkpoint", "--db", "live.db")
+    priceclock("backup", "copy.db", "--practice", "--db", "live.db")
+    audit("export", "copy.zip", "--subject", "monday", "--db", "copy.db")
+    live = audit("verify", "--db", "live.db", "--json").json["store_id"]
+    found = audit("verify", "copy.zip", *KEY, "--checkpoint", "checkpoints", "--json").json
+    assert found["copy_of"] == live != found["store_id"]
+    assert "This is a practice copy" in audit("verify", "copy.zip", *KEY).text
 
 
 def test_an_altered_bundle_is_not_read(audit):

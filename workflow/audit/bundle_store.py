@@ -14,8 +14,8 @@ from workflow.audit.tree import Branch
 from workflow.errors import BadInput, StoreDamaged
 from workflow.rulebook import SHARED_SUBJECT
 from workflow.store import Store
+from workflow.store.reading import read_position
 from workflow.store.records import Record
-from workflow.store.store import read_position
 from workflow.store.tables import CONTENTS, DUTIES, RECORDS, SUBJECTS
 from workflow.warnings import warn
 from workflow.wording import listed

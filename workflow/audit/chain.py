@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Sequence
 from functools import lru_cache
 from hashlib import sha256
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,6 +14,8 @@ from workflow.audit.tree import Branch, Tree, leaf
 from workflow.store.bodies import StoreBody
 from workflow.store.records import NO_PREVIOUS, Record, hash_of
 from workflow.wording import counted
+
+M = TypeVar("M", bound=BaseModel)
 
 # The hash is of the columns as text, so it cannot tell 7 from "7", nor no time from "None".
 _TYPES = [(int, str, str, str, str, int, due, *[str] * 8) for due in (int, type(None))]
@@ -41,7 +43,8 @@ class ChainWalk:
         self.head: Record | None = None
         """The latest record, unless that is withheld."""
         self.tree = Tree()
-        self.store_id: str | None = None
+        self.identity: StoreBody | None = None
+        """A practice copy has its original's identity at first, and then its own."""
         self.unchecked: list[Checkpoint] = []
         """Checkpoints that cannot be compared, because their records are withheld."""
         self._ahead = sorted(checkpoints, key=lambda each: each.records, reverse=True)
@@ -64,6 +67,7 @@ class ChainWalk:
         end = self.tree.records
         if self._ahead:
             checkpoint = self._ahead[0]
+            self._check_identity(checkpoint)
             message = (
                 f"The trail ends at record {end}, but had {checkpoint.records} records at the "
                 f"checkpoint of {checkpoint.signed_at}: its tail has been cut off."
@@ -84,8 +88,8 @@ class ChainWalk:
         for digest in record.digests.split():
             if problem := problem_with(digest):
                 raise Fault("content", f"The content {digest} of record {place} {problem}.", place)
-        if place == 1:
-            self._check_identity(record)
+        if record.type == "store":
+            self.identity = _body(record, StoreBody)
         signed = self._reach(place)
         if other := next((each for each in signed if each.hash != record.hash), None):
             raise _rebuilt(other)
@@ -111,6 +115,7 @@ class ChainWalk:
         reached = []
         while self._ahead and self._ahead[-1].records <= place:
             reached.append(self._ahead.pop())
+            self._check_identity(reached[-1])
         return reached
 
     def _check_trees(self, checkpoints: Sequence[Checkpoint]) -> None:
@@ -119,11 +124,7 @@ class ChainWalk:
                 raise _rebuilt(checkpoint)
 
     def _expect_notices(self, decision: Record) -> None:
-        try:
-            count = _Decision.model_validate_json(decision.body).notice_count
-        except ValidationError:
-            message = f"Record {decision.id} has a body that is not that of a decision record."
-            raise Fault("lookup", message, decision.id) from None
+        count = _body(decision, _Decision).notice_count
         self._decision_id = decision.id
         self._last_notice_id = None if count is None else decision.id + count
 
@@ -135,16 +136,22 @@ class ChainWalk:
             message = f"The decision in record {self._decision_id} has {count}, and {problem}."
             raise Fault("chain", message, place)
 
-    def _check_identity(self, first: Record) -> None:
-        self.store_id = StoreBody.model_validate_json(first.body).store_id
-        for checkpoint in self._ahead:
-            if checkpoint.store_id != self.store_id:
-                message = (
-                    f"The checkpoint of {checkpoint.signed_at} is of the store "
-                    f"{checkpoint.store_id}, and this is {self.store_id}: it is another store, "
-                    "or the trail has been replaced."
-                )
-                raise Fault("checkpoint", message, first.id)
+    def _check_identity(self, checkpoint: Checkpoint) -> None:
+        if self.identity and checkpoint.store_id != self.identity.store_id:
+            message = (
+                f"The checkpoint of {checkpoint.signed_at} is of the store "
+                f"{checkpoint.store_id}, and this is {self.identity.store_id}: it is another "
+                "store, or the trail has been replaced."
+            )
+            raise Fault("checkpoint", message, 1)
+
+
+def _body(record: Record, model: type[M]) -> M:
+    try:
+        return model.model_validate_json(record.body)
+    except ValidationError:
+        message = f"Record {record.id} has a body that is not that of a {record.type} record."
+        raise Fault("lookup", message, record.id) from None
 
 
 def _check_link(record: Record, place: int, previous: str) -> None:

@@ -12,7 +12,8 @@ from workflow.audit.snapshot import Snapshot
 from workflow.audit.time_range import TimeRange
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT
-from workflow.store.store import SubjectKey
+from workflow.store.records import CORRECTION_KEY
+from workflow.store.store import SubjectKey, superseded_ids
 from workflow.wording import listed, words
 
 
@@ -75,7 +76,6 @@ class _Outline(NamedTuple):
     rulebook: str
     subject: str
     at: int
-    kind: str
     parties: str
     digests: str
 
@@ -146,8 +146,8 @@ def _histories(snapshot: Snapshot, subjects: set[SubjectKey], times: TimeRange) 
 
 
 def _corrections(snapshot: Snapshot, ids: set[int]) -> Iterator[_Outline]:
-    for record in _outlines(snapshot, "type = 'notice' AND kind = 'correction'"):
-        if ids.intersection(json.loads(_body(snapshot, record))["details"].get("supersedes", ())):
+    for record in _outlines(snapshot, f"type = 'notice' AND key = '{CORRECTION_KEY}'"):
+        if ids.intersection(superseded_ids(_body(snapshot, record))):
             yield record
 
 

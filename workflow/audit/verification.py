@@ -41,6 +41,8 @@ class Verification:
     """What a bundle says that it holds, if that is only part of the trail."""
     unchecked_checkpoints: int = 0
     """How many of those given could not be compared with such a bundle."""
+    copy_of: str | None = None
+    """The id of the live store, if this is a practice copy of one."""
 
     @property
     def ok(self) -> bool:
@@ -76,6 +78,7 @@ class Verification:
             "head": self.head,
             "store_id": self.store_id,
             "signed_records": self.signed_records,
+            "copy_of": self.copy_of,
             "selection": self.extract.selection if self.extract else None,
             "disclosed_records": self.extract.records if self.extract else self.records,
             "withheld_sources": self.extract.sources if self.extract else [],
@@ -143,8 +146,9 @@ def run_checks(
         fault,
         walk.tree.records,
         walk.head.hash if walk.head else None,
-        walk.store_id,
+        walk.identity.store_id if walk.identity else None,
         signed,
         walk.tree.root,
         unchecked_checkpoints=len(walk.unchecked),
+        copy_of=walk.identity.copy_of if walk.identity else None,
     )

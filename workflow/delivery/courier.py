@@ -11,7 +11,8 @@ from workflow.delivery.corrections import channels_to_correct
 from workflow.delivery.leases import Lease, Leases
 from workflow.delivery.messages import Message, Result, notice_message, reminder_message
 from workflow.delivery.progress import is_live
-from workflow.delivery.routing import route_notices, route_reminders
+from workflow.delivery.reminders import route_reminders
+from workflow.delivery.routing import route_notices
 from workflow.delivery.settings import DeliverySettings
 from workflow.store import Store
 
@@ -73,9 +74,8 @@ class Courier:
                 self._leases.keep(lease)
 
     def _ready_channels(self) -> set[str]:
-        database = self._store.database
-        route_notices(database, self._channels)
-        route_reminders(database, self._channels, self._leads, self._clock.now())
+        route_notices(self._store.database, self._channels)
+        route_reminders(self._store, self._channels, self._leads, self._clock.now())
         return self._leases.ready_channels() & self._channels.keys()
 
     def _work_through(self, name: str, is_stopping: Callable[[], bool]) -> None:

@@ -12,9 +12,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Update, bindparam, exists, select
 
 from workflow.clock import Clock
-from workflow.delivery.corrections import CORRECTION
 from workflow.delivery.messages import Result
-from workflow.delivery.routing import is_still_owed
+from workflow.delivery.reminders import is_still_owed
 from workflow.delivery.settings import DeliverySettings
 from workflow.delivery.tables import (
     ATTEMPTS,
@@ -27,7 +26,7 @@ from workflow.delivery.tables import (
 )
 from workflow.escaping import visible
 from workflow.store.database import Database
-from workflow.store.records import to_micros
+from workflow.store.records import CORRECTION_KEY, to_micros
 from workflow.store.tables import RECORDS
 
 # Machines' clocks may differ by this much. A wait that starts further ahead than that was set
@@ -54,7 +53,7 @@ def _would_overtake() -> ColumnElement[bool]:
             ahead.c.state + "" == PENDING,
             # One full mailbox must not keep final prices from the addresses that work.
             ahead.c.reached == "",
-            has_prices | (earlier.c.kind == CORRECTION) | (own.c.kind == CORRECTION),
+            has_prices | (earlier.c.key == CORRECTION_KEY) | (own.c.key == CORRECTION_KEY),
         )
         .correlate(DELIVERIES)
     )

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from sqlalchemy import select
 
-from workflow.delivery.tables import REMINDERS
+from workflow.delivery.tables import HOLD, REMINDERS
 from workflow.digests import digest_of
 from workflow.notice_files import files_of
 from workflow.rulebook import RULEBOOKS
@@ -91,8 +91,10 @@ def reminder_message(store: Store, reminder_id: int) -> Message:
     book = RULEBOOKS[row.rulebook]
     at, due = from_micros(row.at), from_micros(row.due)
     when = f"{'was due' if at > due else 'is due'} by {local_time(due, book.zone)}"
+    held_event = int(row.rule.removeprefix(HOLD)) if row.rule.startswith(HOLD) else None
+    grounds = "because a notice waits behind it" if held_event else f"under rule {row.rule}"
     text = (
-        f"For {row.subject}, the {words(row.party)} owes {row.what}, under rule {row.rule}. "
+        f"For {row.subject}, the {words(row.party)} owes {row.what}, {grounds}. "
         f"It {when} ({book.zone.key} time)."
     )
     if row.assumed:
@@ -112,7 +114,7 @@ def reminder_message(store: Store, reminder_id: int) -> Message:
             "rulebook": row.rulebook,
             "subject": row.subject,
             "kind": REMINDER,
-            "rule": row.rule,
+            **({"rule": "review", "held_event": held_event} if held_event else {"rule": row.rule}),
             "at": iso_time(at, book.zone),
             "due": iso_time(due, book.zone),
             "assumed": row.assumed,

@@ -12,6 +12,8 @@ from workflow.store.tables import Row
 
 PENDING, DELIVERED, REFUSED, CANCELLED = "pending", "delivered", "refused", "cancelled"
 OWED = (PENDING, REFUSED)
+HOLD = "hold of event "
+"""In a reminder of a held event, this and the event's id stand in place of a rule."""
 
 
 def _id() -> Any:

@@ -184,6 +184,8 @@ def _report(found: "Verification", as_json: bool, remark: str, **written: Path) 
         say(*((found.summary, "green") if found.ok else (f"FAILED: {found.summary}", "bold red")))
         if found.ok and found.head:
             say(f"The last record's hash is {found.head}")
+        if found.copy_of:
+            say(f"This is a practice copy of the store {found.copy_of}.", "yellow")
         if remark:
             say(remark)
     if not found.ok:
