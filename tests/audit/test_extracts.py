@@ -235,7 +235,9 @@ def test_a_deleted_last_notice_is_found_with_no_checkpoint(audit, office):
 def test_a_practice_copys_evidence_cannot_pass_for_the_live_stores(audit, office, priceclock):
     office.publish()
     audit("checkpoint", "--db", "live.db")
-    priceclock("backup", "copy.db", "--practice", "--db", "live.db")
+    priceclock("backup", "copy.db", "--db", "live.db")
+    with Store("copy.db") as copy:
+        copy.make_practice(office.clock.now())
     audit("export", "copy.zip", "--subject", "monday", "--db", "copy.db")
     live = audit("verify", "--db", "live.db", "--json").json["store_id"]
     found = audit("verify", "copy.zip", *KEY, "--checkpoint", "checkpoints", "--json").json

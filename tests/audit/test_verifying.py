@@ -12,7 +12,7 @@ from tests.audit.tampering import rechained
 from workflow.audit import verification
 from workflow.audit.verification import verify
 from workflow.errors import BadInput, StoreUnavailable
-from workflow.store import Store
+from workflow.store import Store, event_log
 
 
 def fault_in(path):
@@ -141,14 +141,11 @@ def test_a_late_notice_cannot_be_back_dated_with_its_decision(week_db, week_admi
     )
 
 
-def test_a_missed_duty_cannot_be_hidden_in_the_view(priceclock, week_db, week_admin):
-    week_admin.change("UPDATE duties SET status = 'met' WHERE status = 'missed'")
+def test_a_late_duty_cannot_be_hidden_in_the_view(priceclock, week_db, week_admin):
+    week_admin.change("UPDATE duties SET status = 'met' WHERE status = 'late'")
     said = priceclock("audit", "verify", "--db", week_db, status=1).text
     assert "about 2006-07-11 (nz-electricity)" in said
-    assert (
-        "(the system_operator's, under 3.8.1) has status 'met', and the chain gives 'missed'"
-        in said
-    )
+    assert "(the grid_owner's, under 3.8.1) has status 'met', and the chain gives 'late'" in said
 
 
 def test_a_notice_cannot_be_hidden_by_leaving_it_out_of_an_index(week_db, week_admin):
@@ -222,7 +219,11 @@ def peak_bytes(store):
         tracemalloc.stop()
 
 
-def test_memory_does_not_grow_with_the_trail(memos):
+def test_memory_does_not_grow_with_the_trail(memos, monkeypatch):
+    # These caches have a fixed size, which a trail as short as this one would still be filling.
+    for name, value in list(vars(event_log).items()):
+        if hasattr(value, "cache_info"):
+            monkeypatch.setattr(event_log, name, value.__wrapped__)
     with Store() as store:
         peaks = []
         for subjects in (range(10), range(10, 100)):

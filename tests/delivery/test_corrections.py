@@ -80,8 +80,9 @@ def test_a_practice_copy_sends_nothing_that_its_original_still_owed(
 ):
     settings = {"webhooks": {"hook": receiver.channel}, "folders": {"live": {"path": "live"}}}
     small_office.publish()
-    priceclock("backup", "copy.db", "--practice")
+    priceclock("backup", "copy.db")
     with Store(tmp_path / "copy.db") as copy:
+        copy.make_practice(START)
         small_office.courier(copy, **settings).run_once()
     assert (receiver.requests, (tmp_path / "live").exists()) == ([], False)
     refusal = priceclock("deliveries", "--db", "copy.db", "--reroute-from", "1", status=2).err
