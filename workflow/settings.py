@@ -53,6 +53,7 @@ class Settings(BaseSettings):
         default_factory=lambda: [book.name for book in RULEBOOKS if book.case_event]
     )
     inbox: Path | None = None
+    inboxes: dict[str, Path] = {}
     settle_seconds: float = Field(default=5, ge=0, le=120)
     poll_seconds: float = Field(default=1, ge=0.01, le=60)
     turn_seconds: float = Field(default=5, gt=0, le=120)
@@ -66,6 +67,10 @@ class Settings(BaseSettings):
     def database(self) -> Database:
         """Not yet connected to."""
         return Database(self.db.get_secret_value())
+
+    @property
+    def inbox_folders(self) -> list[Path]:
+        return [*filter(None, [self.inbox]), *self.inboxes.values()]
 
     @property
     def delivery_or_default(self) -> DeliverySettings:
@@ -132,7 +137,7 @@ def _refuse_misspelt_variables() -> None:
         if variable.startswith(_PREFIX):
             name = variable.removeprefix(_PREFIX).split(_NESTING)[0].lower()
             close = nearest(name, Settings.model_fields, 0.7)
-            if name.startswith("delivery_"):
+            if name.startswith(("delivery_", "inboxes_")):
                 raise BadInput(f"{variable} is no setting: put two underscores between its parts")
             if close and close != name:
                 raise BadInput(f"{variable} is no setting; did you mean {_PREFIX}{close.upper()}?")
@@ -171,15 +176,15 @@ def _check_places(settings: Settings, file: Path | None) -> None:
         raise BadInput("the service needs a store that lasts: give a file or a PostgreSQL URL")
     if database.path and not database.path.parent.is_dir():
         raise BadInput(f"there is no folder {database.path.parent} for the store")
-    if settings.inbox is None:
-        return
-    if settings.inbox.exists() and not settings.inbox.is_dir():
-        raise BadInput(f"the inbox {settings.inbox} is not a folder")
-    # Whatever lies in the inbox is moved away, so it must hold nothing else.
+    # Whatever lies in an inbox is moved away, so it must hold nothing else.
     folders = [folder.path for folder in settings.delivery_or_default.folders.values()]
-    for place in filter(None, [database.path, file, *folders, Path.cwd()]):
-        if place.resolve().is_relative_to(settings.inbox.resolve()):
-            raise BadInput(f"{place} is inside the inbox, which needs a folder to itself")
+    for number, inbox in enumerate(inboxes := settings.inbox_folders):
+        if inbox.exists() and not inbox.is_dir():
+            raise BadInput(f"the inbox {inbox} is not a folder")
+        others = inboxes[:number] + inboxes[number + 1 :]
+        for place in filter(None, [database.path, file, *folders, *others, Path.cwd()]):
+            if place.resolve().is_relative_to(inbox.resolve()):
+                raise BadInput(f"{place} is inside the inbox, which needs a folder to itself")
 
 
 def _secrets_in(value: object) -> Iterator[str]:

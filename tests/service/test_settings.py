@@ -68,13 +68,15 @@ def test_a_file_saved_on_windows_is_read(priceclock, encoding):
         ("poll_seconds = 0", {}, "settings.toml: poll_seconds: Input should be greater"),
         ("poll_seconds = nan", {}, "settings.toml: poll_seconds"),
         ('inbox = "."', {}, "inside the inbox, which needs a folder to itself"),
+        ('inbox = "in"\n[inboxes]\nregulator = "in/board"', {}, "in/board is inside the inbox"),
+        ('[inboxes]\ngenerator = "in"\nregulator = "in"', {}, "in is inside the inbox"),
         ('inbox = "notices"', {}, "inside the inbox"),
         ('inbox = "settings.toml"', {}, "is not a folder"),
         ('db = "nowhere/live.db"', {}, "there is no folder nowhere"),
         ('db = ":memory:"', {}, "a store that lasts"),
         ('db = "postgresql://me:a@hunter2@127.0.0.1/db"', {}, "write @ as %40"),
         ("port = 1", {"PRICECLOCK_PORT": "hunter2"}, "PRICECLOCK_PORT: Input should be a valid"),
-        ("", {"PRICECLOCK_INBOKS": "x"}, "did you mean PRICECLOCK_INBOX?"),
+        ("", {"PRICECLOCK_IMBOX": "x"}, "did you mean PRICECLOCK_INBOX?"),
         ("", {"PRICECLOCK_DELIVERY_RETRY_SECONDS": "1"}, "two underscores"),
         ("", {"PRICECLOCK_RULEBOOKS_TO_OPEN": "hunter2"}, "must be JSON"),
         ("", {f"{HOOK}SECRTE": "hunter2"}, f"{HOOK}SECRTE: unknown setting 'secrte'; did you"),
@@ -117,7 +119,8 @@ def test_secrets_are_blanked_in_what_is_shown_and_in_any_library_s_log(check, ca
 
 def test_the_sample_file_loads_and_the_manual_has_every_setting(check):
     shown = check((DOCS / "priceclock.toml").read_text()).json
-    assert (shown["inbox"], shown["port"]) == ("inbox", 9464)
+    assert (shown["inbox"], shown["port"]) == (None, 9464)
+    assert shown["inboxes"]["regulator"] == "inboxes/regulator"
     manual = (DOCS / "operations.md").read_text()
     assert [name for name in Settings.model_fields if f"| `{name}` |" not in manual] == []
 

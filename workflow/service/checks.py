@@ -1,14 +1,19 @@
 """Health checks on things that only a person can put right: the clock, and what is on record."""
 
 import os
-from datetime import timedelta
+import time
+from datetime import datetime, timedelta
 
 from workflow.future_records import future_records
+from workflow.rulebook.installed import zone_of
 from workflow.service.health import Health
 from workflow.service.steady_clock import SteadyClock
 from workflow.settings import Settings
 from workflow.store import Store
-from workflow.wording import counted
+from workflow.views import Held, held_events
+from workflow.wording import counted, local_time
+
+_TIME_TO_ACT = timedelta(hours=1)
 
 
 class Checks:
@@ -17,6 +22,8 @@ class Checks:
         self._clock = clock
         self._tolerance_seconds = settings.clock_tolerance_seconds
         self._health = health
+        self._poll_seconds = settings.poll_seconds
+        self._next_look = 0.0
 
     def is_clock_steady(self) -> bool:
         jump = self._clock.jump()
@@ -24,8 +31,26 @@ class Checks:
         return jump is None
 
     def look_at_store(self) -> None:
+        """At most once a poll, so that a backlog is not slowed."""
+        if time.monotonic() < self._next_look:
+            return
+        self._next_look = time.monotonic() + self._poll_seconds
         now = self._clock.now()
         self._health.report("records", future_records(self._store, now, self._tolerance_seconds))
+        pressing = [each for each in held_events(self._store) if _is_pressing(each, now)]
+        self._health.report("holds", "; ".join(map(_holds_up, pressing)))
+
+
+def _is_pressing(held: Held, now: datetime) -> bool:
+    return held.due is not None and now >= held.due - _TIME_TO_ACT
+
+
+def _holds_up(held: Held) -> str:
+    assert held.due is not None
+    return (
+        f"event {held.event_id} of {held.rulebook} {held.subject} waits for approve or void, and "
+        f"a notice behind it is due by {local_time(held.due, zone_of(held.rulebook))}"
+    )
 
 
 def _jumped(jump: timedelta) -> str:

@@ -7,14 +7,15 @@ from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy import exc
 
 from workflow.engine import Engine, Outcome, Submission
-from workflow.errors import StoreUnavailable
+from workflow.errors import StoreDamaged, StoreUnavailable
 from workflow.service.alarm import Alarm
 from workflow.service.checks import Checks
 from workflow.service.health import Health, cause_of, traceback_of
-from workflow.service.inbox import Backlog, Inbox, Item
+from workflow.service.inbox import Backlog, Item
+from workflow.service.inboxes import Inboxes
 from workflow.service.logs import log
 from workflow.service.opening import Routine
 from workflow.service.outcomes import log_outcome, set_aside_events
@@ -27,6 +28,13 @@ from workflow.store.tables import RECORDS
 
 LONGEST_WAIT_SECONDS = 300
 _STUCK = "it is stuck, so cut-offs no longer wait for it"
+
+
+def _is_outage(error: Exception) -> bool:
+    """A `StoreUnavailable` with no cause is lost content: the database itself answers."""
+    if isinstance(error, StoreUnavailable):
+        return error.__cause__ is not None and not isinstance(error, StoreDamaged)
+    return isinstance(error, exc.OperationalError | exc.TimeoutError)
 
 
 class InboxWait:
@@ -53,7 +61,7 @@ class Dispatcher:
         clock: SteadyClock,
         settings: Settings,
         *,
-        inbox: Inbox | None,
+        inbox: Inboxes | None,
         plugins: PluginPool,
         alarm: Alarm,
         health: Health,
@@ -71,6 +79,7 @@ class Dispatcher:
         self._wake_delivery = wake_delivery
         self._subjects = Subjects(store, clock, plugins, health, wake_self)
         self._routines = [Routine(store, name, clock.now()) for name in settings.rulebooks_to_open]
+        self._recorder = Engine(store, clock)
         self._wait = InboxWait()
         self._checks = Checks(store, clock, settings, health)
 
@@ -80,6 +89,7 @@ class Dispatcher:
             self._wait.restart()
             return False
         self._checks.look_at_store()
+        self._report(self._recorder.recover())
         now = self._clock.now()
         backlog = self._inbox.backlog() if self._inbox else Backlog(now)
         is_stuck = self._wait.has_run_out(backlog.clear_to, now)
@@ -94,10 +104,11 @@ class Dispatcher:
         # An opening is stamped now, so it comes after the items, which were received earlier.
         if (is_stuck or not backlog.waiting) and self._open_next(until):
             return True
-        if self._inbox and backlog.next_item:
-            self._take(self._inbox, backlog.next_item)
-            return True
-        return False
+        if self._inbox and is_stuck:
+            backlog = self._inbox.backlog(in_order=False)
+        if backlog.next_item:
+            self._take(backlog.next_item)
+        return backlog.next_item is not None
 
     def finish(self, seconds: float) -> None:
         """Let decisions that are under way end."""
@@ -124,15 +135,17 @@ class Dispatcher:
                     return True
         return False
 
-    def _take(self, inbox: Inbox, item: Item) -> None:
-        if self._is_on_record(item):
-            inbox.finish(item.path, note="it was already on record")
-            return
+    def _take(self, item: Item) -> None:
+        """Only an outage leaves the item to be tried again. Any other error refuses it."""
+        inbox = item.inbox
         try:
+            if self._is_on_record(item):
+                inbox.finish(item.path, note="it was already on record")
+                return
             outcome = self._submit(item.submissions, item.at)
-        except (StoreUnavailable, SQLAlchemyError):
-            raise
         except Exception as error:
+            if _is_outage(error):
+                raise
             inbox.finish(item.path, cause_of(error), **traceback_of(error))
             return
         inbox.finish(item.path, **({"note": "; ".join(outcome.repeats)} if outcome.repeats else {}))
@@ -152,7 +165,7 @@ class Dispatcher:
         """Decide them within one turn if that can be done, or else only record them."""
         turn_ends = time.monotonic() + self._turn_seconds
         run = partial(self._plugins.run, is_unwanted=lambda: time.monotonic() > turn_ends)
-        engine = Engine(self._store, self._clock, run)
+        engine = Engine(self._store, self._clock, run, is_busy=self._subjects.is_held_up)
         subjects = {(each.intake.rulebook.name, each.intake.subject) for each in submissions}
         if not any(map(self._subjects.is_held_up, subjects)):
             with suppress(Interrupted):

@@ -16,13 +16,16 @@ from workflow.service.claims import TICK, Claims, time_of
 from workflow.service.health import cause_of, traceback_of
 from workflow.service.inbox_items import read_item
 from workflow.service.logs import log
+from workflow.service.senders import Sender
 
 _NEVER = datetime.min.replace(tzinfo=UTC)
+_ANYONE = Sender()
 
 
 class Item(NamedTuple):
     path: Path
     submissions: Sequence[Submission]
+    inbox: "Inbox"
 
     @property
     def at(self) -> datetime:
@@ -40,8 +43,11 @@ class Backlog(NamedTuple):
 class Inbox:
     """Of the processes that share a folder, one takes its items, and the others wait for it."""
 
-    def __init__(self, folder: Path, settle_seconds: float, clock: Clock) -> None:
+    def __init__(
+        self, folder: Path, settle_seconds: float, clock: Clock, sender: Sender = _ANYONE
+    ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
+        self._sender = sender
         self._settle_seconds = settle_seconds
         self._arrivals = Arrivals(folder, clock)
         self._claims = Claims(folder)
@@ -98,7 +104,7 @@ class Inbox:
         if refusal is not None:
             refusal = refusal.replace(f"{path.parent}{os.sep}", "")
             refusal = refusal.replace(str(path.parent), "of this item")
-        _log_verdict(path, refusal, **fields)
+        _log_verdict(path, refusal, party=self._sender.party, **fields)
         with self._changing:
             self._claimed.pop(path.parent, None)
             self._unmoved[path.parent] = refusal
@@ -125,7 +131,7 @@ class Inbox:
             claim.rmdir()
             return
         try:
-            item = Item(path, read_item(path, f"inbox-{claim.name}"))
+            item = Item(path, read_item(path, f"inbox-{claim.name}", self._sender), self)
         except Exception as error:
             self.finish(path, cause_of(error), **traceback_of(error))
         else:

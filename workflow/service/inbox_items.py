@@ -1,13 +1,16 @@
 """What an item in the inbox says: it is an event file, a folder with one in it, or a case."""
 
+import pwd
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from workflow.engine import Submission, take_in
+from workflow.engine import Origin, Submission, take_in
 from workflow.errors import BadInput
 from workflow.replay import read_submissions
 from workflow.rulebook import RULEBOOKS, Rulebook
+from workflow.service.senders import Sender
 from workflow.tables import confined
 from workflow.wording import listed
 
@@ -19,15 +22,41 @@ _HOW_TO_SEND_FILES = (
 )
 
 
-def read_item(item: Path, key: str) -> list[Submission]:
+def read_item(item: Path, key: str, sender: Sender) -> list[Submission]:
     """The item must be alone in its folder. Nothing outside that folder is read."""
+    submissions = _read(item, key, Origin(via=sender.inbox_name, account=_owner(item)))
+    for submission in submissions:
+        sender.check(submission)
+    return [_named_as_sent(each, item.parent) for each in submissions]
+
+
+def _named_as_sent(submission: Submission, claim: Path) -> Submission:
+    """The trail names files as the sender did, without the folder that they passed through."""
+    files = [
+        file.model_copy(update={"name": file.name.rpartition(f"{claim.name}/")[2]})
+        for file in submission.origin.files
+    ]
+    return replace(submission, origin=submission.origin.model_copy(update={"files": files}))
+
+
+def _owner(item: Path) -> str:
+    number = item.lstat().st_uid
+    try:
+        return pwd.getpwuid(number).pw_name
+    except KeyError:
+        return f"uid {number}"
+
+
+def _read(item: Path, key: str, origin: Origin) -> list[Submission]:
     confined(item.parent, item.name)
     if item.is_dir() and (item / _EVENTS_OF_A_FOLDER).exists():
         confined(item, _EVENTS_OF_A_FOLDER)
-        return read_submissions(item / _EVENTS_OF_A_FOLDER, is_confined=True, key=key)
+        return read_submissions(
+            item / _EVENTS_OF_A_FOLDER, is_confined=True, key=key, origin=origin
+        )
     if item.suffix.lower() in _EVENT_FILES:
         try:
-            return read_submissions(item, is_confined=True, key=key)
+            return read_submissions(item, is_confined=True, key=key, origin=origin)
         except BadInput as error:
             if "no such file" not in str(error):
                 raise
@@ -43,6 +72,7 @@ def read_item(item: Path, key: str) -> list[Submission]:
             is_confined=True,
             key=f"{key}-1",
             label=item.name,
+            origin=origin,
         )
     ]
 

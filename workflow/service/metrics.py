@@ -3,24 +3,26 @@
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from workflow.clock import Clock
-from workflow.delivery import undelivered
+from workflow.delivery import refused, undelivered
 from workflow.errors import StoreUnavailable
 from workflow.rulebook import RULEBOOKS
 from workflow.service.health import Health, cause_of
-from workflow.service.inbox import Inbox
+from workflow.service.inboxes import Inboxes
 from workflow.service.logs import log
 from workflow.store import Store
-from workflow.views import open_subjects
+from workflow.store.records import to_micros
+from workflow.store.tables import RECORDS
+from workflow.views import held_events, moments, open_subjects
 
 
 class Metrics(Collector):
-    def __init__(self, clock: Clock, health: Health, inbox: Inbox | None) -> None:
+    def __init__(self, clock: Clock, health: Health, inbox: Inboxes | None) -> None:
         self._clock = clock
         self._health = health
         self._inbox = inbox
@@ -69,6 +71,18 @@ def _of_store(store: Store, now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("open_subjects", "Subjects that are not finished.", len(statuses))
     failing = sum(status.failure is not None for status in statuses)
     yield _gauge("failing_subjects", "Subjects whose latest attempt failed.", failing)
+    yield _gauge("recent_warnings", "Warnings in the last 24 hours.", _recent_warnings(store, now))
+    yield _gauge("refused_deliveries", "Deliveries that were refused for good.", refused(store))
+    yield _gauge("held_events", "Events that wait for approve or void.", len(held_events(store)))
+
+
+def _recent_warnings(store: Store, now: datetime) -> int:
+    """A day that went final on a slip is closed, so the open subjects would not show it."""
+    recent = store.records(
+        RECORDS.c.type.in_(["event", "decision", "action"]),
+        RECORDS.c.at > to_micros(now - timedelta(days=1)),
+    )
+    return sum(moment.type == "warning" for moment in moments(recent))
 
 
 def _gauge(name: str, description: str, value: float) -> GaugeMetricFamily:

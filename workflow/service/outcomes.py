@@ -28,6 +28,11 @@ def log_outcome(outcome: Outcome) -> None:
             fields |= {"rule": record.rule, "late": is_late}
             level = logging.WARNING if is_late else level
         log(level, _MESSAGES[record.type], **fields)
+    for each in outcome.warnings:
+        where = {"rulebook": each.rulebook, "subject": each.subject}
+        log(logging.WARNING, "input warning", **where, check=each.check, text=each.text)
+    for rulebook, subject in outcome.held:
+        log(logging.WARNING, "event held", rulebook=rulebook, subject=subject)
 
 
 def set_aside_events(store: Store, outcome: Outcome) -> Iterator[tuple[Record, str]]:

@@ -15,7 +15,7 @@ from workflow.errors import StoreUnavailable
 from workflow.service.alarm import Alarm
 from workflow.service.dispatcher import Dispatcher
 from workflow.service.health import Health
-from workflow.service.inbox import Inbox
+from workflow.service.inboxes import Inboxes
 from workflow.service.logs import json_logging, log
 from workflow.service.metrics import Metrics
 from workflow.service.monitor import monitoring
@@ -54,8 +54,8 @@ class _Service:
         self._health = Health()
         self._stop = threading.Event()
         self._inbox = None
-        if settings.inbox:
-            self._inbox = Inbox(settings.inbox, settings.settle_seconds, clock)
+        if settings.inbox_folders:
+            self._inbox = Inboxes(settings.inbox, settings.inboxes, settings.settle_seconds, clock)
             closers.callback(self._inbox.close)
         self._metrics = Metrics(clock, self._health, self._inbox)
         if settings.port:
@@ -118,7 +118,7 @@ class _Service:
             wake_delivery=self._delivering.wake,
         )
 
-    def _look(self, inbox: Inbox) -> Callable[[], None]:
+    def _look(self, inbox: Inboxes) -> Callable[[], None]:
         def look() -> None:
             try:
                 inbox.look()

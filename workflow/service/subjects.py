@@ -102,7 +102,7 @@ class Subjects:
         future = self._running[wake] = Future()
         # A plug-in is not left to hang once its event is withdrawn, or decided by another process.
         run = partial(self._plugins.run, is_unwanted=lambda: wake not in self._current)
-        engine = Engine(self._store, self._clock, run)
+        engine = Engine(self._store, self._clock, run, is_busy=self.is_held_up)
 
         def advance() -> None:
             try:
