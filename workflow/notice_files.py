@@ -5,20 +5,51 @@ from pathlib import Path
 
 from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.whole_files import write_whole
+from workflow.wording import markdown_text
 
 PRACTICE = "PRACTICE-"
-SUPERSEDED = "SUPERSEDED-"
 
 
 def files_of(notice: PublishedNotice, *, is_practice: bool = False) -> dict[str, str]:
-    """A notice's documents by file name. A name may come from a party's, so it is made safe."""
-    mark = PRACTICE if is_practice else ""
-    return {
-        mark + re.sub(r"[^\w.-]+", "-", name).lstrip(".-"): text
-        for name, text in RULEBOOKS[notice.rulebook].files(notice).items()
-    }
+    """A notice's documents by file name. A name says if it is practice, or no longer stands."""
+    files = _documents(notice, is_practice)
+    if notice.superseded_by is None:
+        return files
+    return {_superseded(name): text for name, text in files.items()}
 
 
 def write_files(notice: PublishedNotice, folder: Path, *, is_practice: bool = False) -> list[Path]:
     files = files_of(notice, is_practice=is_practice)
     return [write_whole(folder / name, text.encode()) for name, text in files.items()]
+
+
+def mark_superseded(
+    notice: PublishedNotice, folder: Path, *, is_practice: bool = False
+) -> list[Path]:
+    """Rename those of a superseded notice's files that are still in the folder."""
+    return [
+        (folder / name).replace(folder / _superseded(name))
+        for name in _documents(notice, is_practice)
+        if (folder / name).exists()
+    ]
+
+
+def _documents(notice: PublishedNotice, is_practice: bool) -> dict[str, str]:
+    files = RULEBOOKS[notice.rulebook].files(notice)
+    if notice.kind == "correction" and not files:
+        title = markdown_text(f"{notice.title}: {notice.subject}")
+        text = f"# {title}\n\n{markdown_text(notice.text)}\n"
+        files = {f"{notice.subject}-{notice.id}-correction.md": text}
+    mark = PRACTICE if is_practice else ""
+    # A name may come from a party's, so it is made safe.
+    return {
+        mark + re.sub(r"[^\w.-]+", "-", name).lstrip(".-"): text for name, text in files.items()
+    }
+
+
+def _superseded(name: str) -> str:
+    """
+    >>> _superseded("2006-07-10-7-final-prices.csv")
+    '2006-07-10-7-final-prices.SUPERSEDED.csv'
+    """
+    return f"{Path(name).stem}.SUPERSEDED{Path(name).suffix}"

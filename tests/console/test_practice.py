@@ -1,8 +1,11 @@
 """--at, --dry-run and practice copies."""
 
 from pathlib import Path
+from unittest.mock import Mock
 
-from tests.support.desk import CASES
+from tests.support.desk import CASES, local
+from workflow.engine import Engine, take_in
+from workflow.store import Store
 
 RUN = ("run", CASES / "ring", "--day", "2006-07-10")
 LATE_MORNING = ("--at", "2006-07-11 09:30")
@@ -48,3 +51,24 @@ def test_a_dry_run_leaves_a_live_store_as_it_was(priceclock):
     told = priceclock(*RUN, "--dry-run").text
     assert ("gave the input information" in told, "Nothing was stored" in told) == (True, True)
     assert priceclock("audit", "verify", "--json").json == before
+
+
+def test_a_run_on_a_practice_copy_leaves_the_live_store_and_folder_alone(priceclock):
+    with Store("priceclock.db") as store:
+        clock = Mock(is_frozen=False, now=lambda: local("2006-07-11 07:15"))
+        case = take_in("nz-electricity", "2006-07-10", "input_information", {"case": RUN[1]})
+        Engine(store, clock).submit([case])
+    live = priceclock("audit", "verify", "--json").json
+    priceclock("backup", "copy.db", "--practice")
+    copy = ("--db", "copy.db")
+    assert "Give the time with --at" in priceclock("run", *copy, status=2).err
+    assert "is a replay store" in priceclock("serve", *copy, status=2).err
+    (final,) = priceclock("run", *copy, *LATE_MORNING, "--json").json["notices"]
+    priceclock("audit", "show", final["id"], "--out", "shown", *copy)
+    assert {str(file).partition("-2006")[0] for file in Path().glob("*/*.csv")} == {
+        "practice-notices/PRACTICE",
+        "shown/PRACTICE",
+    }
+    priceclock("audit", "verify", *copy)
+    priceclock("audit", "recompute", *copy)
+    assert priceclock("audit", "verify", "--json").json == live

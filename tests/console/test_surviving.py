@@ -1,7 +1,9 @@
 """Commands that are killed, and plug-ins that hang."""
 
 import ctypes
+import multiprocessing
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -63,3 +65,19 @@ def test_a_plug_in_that_hangs_or_crashes_fails_and_its_event_keeps_its_time(
 def test_a_time_limit_that_is_no_number_is_refused(priceclock, monkeypatch):
     monkeypatch.setenv("PRICECLOCK_PLUGIN_LIMIT_SECONDS", "15m")
     assert "must be a number of seconds" in priceclock("run", status=2).err
+
+
+def test_a_command_that_is_killed_while_pricing_keeps_the_time_of_receipt(priceclock):
+    def kill_the_command(_):
+        os.kill(os.getppid(), signal.SIGKILL)
+
+    with PLUGINS.using("nodal-prices", Plugin("1", kill_the_command)):
+        command = multiprocessing.get_context("fork").Process(
+            target=priceclock, args=[*RUN, "--at", "2006-07-11 07:15"]
+        )
+        command.start()
+        command.join()
+    assert command.exitcode == -signal.SIGKILL
+    (day,) = priceclock("run", "--at", "2006-07-11 08:00", "--json").json["subjects"]
+    (duty,) = [duty for duty in day["duties"] if duty["rule"] == "3.3"]
+    assert (duty["status"], duty["met_at"]) == ("met", "2006-07-11T07:15:00+12:00")

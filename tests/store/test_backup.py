@@ -48,9 +48,14 @@ def test_a_backup_is_one_file_with_every_row(office, location, priceclock, shelf
     report = priceclock("backup", shelf / "copy.db", "--db", location, "--json").json
 
     head = office.store.records()[-1]
-    assert report == {"destination": str(shelf / "copy.db"), "records": head.id, "head": head.hash}
+    assert report == {
+        "destination": str(shelf / "copy.db"),
+        "records": head.id,
+        "head": head.hash,
+        "practice": False,
+    }
     assert [path.name for path in shelf.iterdir()] == ["copy.db"]
-    assert all(everything(location).values())
+    assert all(rows for name, rows in everything(location).items() if name != "receipts")
     assert everything(shelf / "copy.db") == everything(location)
     priceclock("audit", "verify", "--db", shelf / "copy.db")
     with closing(sqlite3.connect(shelf / "copy.db")) as copy:

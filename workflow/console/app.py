@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -18,6 +19,7 @@ CHECK_FAILED = 1
 BAD_INPUT = 2
 
 _ABOUT = "Runs an energy market's pricing timetable, and keeps an audit trail of every notice."
+_RUNNING = ContextVar("command", default="priceclock")
 
 
 def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> int:
@@ -33,7 +35,8 @@ def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> in
     app.callback(help=_ABOUT)(_before_any_command)
     for name, command in commands.items():
         if name in arguments[:1]:
-            _add(app, name, command)
+            words = 2 if _add(app, name, command) else 1
+            _RUNNING.set(" ".join(["priceclock", *arguments[:words]]))
         else:
             app.command(name, short_help=command.summary)(lambda: None)
     try:
@@ -58,6 +61,11 @@ def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> in
     return 0
 
 
+def running_command() -> str:
+    """Such as "priceclock realtime claim"."""
+    return _RUNNING.get()
+
+
 def fail_check() -> NoReturn:
     """End the command with exit status 1, once it has printed what failed."""
     raise typer.Exit(CHECK_FAILED)
@@ -79,13 +87,15 @@ def _before_any_command(
     """Typer takes the options that come before a command from this signature."""
 
 
-def _add(app: typer.Typer, name: str, command: Command) -> None:
+def _add(app: typer.Typer, name: str, command: Command) -> bool:
+    """True if it is a group of commands."""
     module, attribute = command.target.split(":")
     target = getattr(import_module(module), attribute)
     if isinstance(target, typer.Typer):
         app.add_typer(target, name=name, help=command.summary, no_args_is_help=True)
     else:
         app.command(name)(target)
+    return isinstance(target, typer.Typer)
 
 
 def _report(message: str, status: int) -> int:

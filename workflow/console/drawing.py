@@ -1,19 +1,30 @@
 """Timelines and subjects' standing, drawn for the terminal."""
 
-from collections.abc import Sequence
-from datetime import datetime
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from rich.text import Text
 
 from workflow.console.output import print_table, say, styled
 from workflow.console.periods import print_strip
-from workflow.rulebook import RULEBOOKS
+from workflow.engine import Origin
+from workflow.rulebook import SHARED_SUBJECT
 from workflow.rulebook.installed import zone_of
-from workflow.views import Moment, Owed, SubjectStatus, owed_next
-from workflow.wording import local_time, words
+from workflow.views import Held, Moment, Owed, SubjectStatus, owed_next
+from workflow.wording import counted, listed, local_time, words
 
-_STYLES = {"event": "cyan", "cut_off": "yellow", "notice": "green", "failure": "bold red"}
+_STYLES = {
+    "event": "cyan",
+    "cut_off": "yellow",
+    "notice": "green",
+    "failure": "bold red",
+    "warning": "bold yellow",
+    "hold": "bold yellow",
+    "void": "bold red",
+}
 
 
 def print_timeline(moments: Sequence[Moment], title: str | None = None) -> None:
@@ -35,6 +46,9 @@ def _label(moment: Moment) -> Text:
         "cut_off": "cut-off",
         "decision": "",
         "failure": "FAILED",
+        "warning": "WARNING",
+        "hold": "HELD",
+        "event": f"#{moment.record_id} {words(moment.name)}",
         "notice": f"#{moment.record_id} {words(moment.name)}",
     }.get(moment.type, words(moment.name))
     return styled(label, _STYLES.get(moment.type, ""))
@@ -47,7 +61,54 @@ def _detail(moment: Moment) -> Text:
         due = f", due {local_time(moment.due, zone)}" if moment.due else ""
         detail.append(styled(f" [rule {moment.rule}{due}]" if moment.rule else "", "bold"))
         detail.append(" LATE" if moment.late else "", "bold red")
+    if mark := taken_back(moment):
+        detail.append(f" {mark}", "bold red")
     return detail
+
+
+def taken_back(moment: Moment) -> str:
+    """The mark for a notice or an event that no longer stands, or else nothing."""
+    if moment.superseded_by:
+        return f"SUPERSEDED by #{moment.superseded_by}."
+    return f"VOIDED by #{moment.voided_by}." if moment.voided_by else ""
+
+
+def came_by(origin: Origin) -> str:
+    return f"from the account {origin.account}, by {origin.via}"
+
+
+def print_shared_holds(held: Sequence[Held]) -> None:
+    """A held parameter change belongs to no subject, so no subject's status shows it."""
+    for each in held:
+        if each.subject == SHARED_SUBJECT:
+            say(f"All of {each.rulebook} waits for a change to be approved.", "bold")
+            for warning in each.warnings:
+                say(f"WARNING: {warning.text}", "bold yellow")
+            say(f"{held_sentence(each)}\n", "bold yellow")
+
+
+def held_sentence(held: Held) -> str:
+    return (
+        f"HELD since {local_time(held.at, zone_of(held.rulebook))}, event #{held.event_id}: "
+        f"{held.description} Use: priceclock approve (or void) {shlex.quote(held.subject)} "
+        f"--event {held.event_id} --reason TEXT"
+    )
+
+
+def print_missing_days(missing: Mapping[str, Sequence[date]]) -> None:
+    for sentence in missing_days_sentences(missing):
+        say(f"MISSING: {sentence}", "bold red")
+
+
+def missing_days_sentences(missing: Mapping[str, Sequence[date]]) -> Iterator[str]:
+    for rulebook, days in missing.items():
+        runs = [
+            [day for _, day in run]
+            for _, run in groupby(enumerate(days), lambda pair: pair[1].toordinal() - pair[0])
+        ]
+        if named := [f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs]:
+            count = counted(len(days), "trading day")
+            yield f"{rulebook} has no record of {count}: {listed(named)}."
 
 
 def print_status(status: SubjectStatus, now: datetime) -> None:
@@ -55,11 +116,15 @@ def print_status(status: SubjectStatus, now: datetime) -> None:
     print_periods(status)
     if status.failure:
         say(f"FAILED: {status.failure}. The next run tries again.", "bold red")
-    if status.waiting:
+    for warning in status.warnings:
+        say(f"WARNING: {warning.text}", "bold yellow")
+    if status.held and status.held.subject == status.subject:
+        say(held_sentence(status.held), "bold yellow")
+    elif status.waiting:
         say(f"On record, not yet decided: {', '.join(status.waiting)}", "yellow")
     rows = [
         (
-            _when(each, status.zone, now),
+            _when(each, status.zone, status.duty_time(now) if each.type == "duty" else now),
             words(each.party),
             _what(each, status.zone),
             each.rule or "",
@@ -73,9 +138,7 @@ def print_status(status: SubjectStatus, now: datetime) -> None:
 
 
 def print_periods(status: SubjectStatus) -> None:
-    is_installed = status.rulebook in RULEBOOKS.names()
-    day = RULEBOOKS[status.rulebook].trading_day(status.subject) if is_installed else None
-    print_strip(status.standing.periods, day)
+    print_strip(status.standing.periods, status.trading_day)
 
 
 def _when(owed: Owed, zone: ZoneInfo, now: datetime) -> Text:
@@ -90,6 +153,6 @@ def _when(owed: Owed, zone: ZoneInfo, now: datetime) -> Text:
 
 
 def _what(owed: Owed, zone: ZoneInfo) -> str:
-    if owed.type == "duty":
+    if owed.type != "cut_off":
         return owed.what
     return f"cut-off: {owed.what}" + (f"; due by {local_time(owed.due, zone)}" if owed.due else "")

@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from datetime import datetime
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
@@ -21,7 +19,6 @@ from workflow.plugins import PluginRunner, run_here
 from workflow.rulebook import RULEBOOKS
 from workflow.service.plugin_pool import PluginPool
 from workflow.store import Store
-from workflow.store.backup import copy_store
 from workflow.store.database import Database
 from workflow.store.tables import SUBJECTS
 from workflow.wording import local_time
@@ -32,15 +29,16 @@ _LIMIT_VARIABLE = "PRICECLOCK_PLUGIN_LIMIT_SECONDS"
 @contextmanager
 def open_engine(recording: Recording, rulebook: str | None) -> Iterator[Engine]:
     """`rulebook` gives the time zone of an --at that has no offset."""
-    with ExitStack() as stack:
-        run_plugin = stack.enter_context(_limited_plugins())
-        location = recording.db
-        if recording.dry_run:
-            location = str(Path(stack.enter_context(TemporaryDirectory())) / "dry-run.db")
-            if (path := Database(recording.db).path) is None or path.exists():
-                copy_store(recording.db, location)
-        store = stack.enter_context(Store(location))
-        yield Engine(store, _clock(store, recording.at, rulebook), run_plugin)
+    with _limited_plugins() as run_plugin, _open_store(recording) as store:
+        clock = _clock(store, recording.at, rulebook)
+        yield Engine(store, clock, run_plugin, dry_run=recording.dry_run)
+
+
+def _open_store(recording: Recording) -> Store:
+    if not recording.dry_run:
+        return Store(recording.db)
+    path = Database(recording.db).path
+    return Store(recording.db, read_only=True) if path is None or path.exists() else Store()
 
 
 @contextmanager

@@ -5,13 +5,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from workflow.console.app import running_command
 from workflow.console.engines import open_engine
 from workflow.console.kit import look_at as look_at
 from workflow.console.notice_folder import NoticeFolder, Written
 from workflow.console.options import Recording
-from workflow.console.output import progress
+from workflow.console.output import ask, has_person, progress
 from workflow.console.reporting import report
-from workflow.engine import Engine, Outcome, Submission, take_in
+from workflow.engine import Engine, Origin, Outcome, Submission, Warned, take_in
 
 
 def record(
@@ -32,12 +33,34 @@ def record_event(
 ) -> None:
     """Record one event as received now. Fields that are None are left out."""
     given = {name: value for name, value in fields.items() if value is not None}
-    record_all([take_in(rulebook, subject, event, given)], recording)
+    record_all([take_in(rulebook, subject, event, given, origin=origin())], recording)
 
 
-def record_all(submissions: Sequence[Submission], recording: Recording) -> None:
-    rulebook = submissions[0].intake.rulebook.name if submissions else None
-    carry_out(lambda engine: engine.submit(submissions), recording, rulebook)
+def record_all(
+    submissions: Sequence[Submission], recording: Recording, rulebook: str | None = None
+) -> None:
+    confirm = confirmer(recording)
+    carry_out(
+        lambda engine: engine.submit(submissions, confirm=confirm, keeps_receipt=True),
+        recording,
+        submissions[0].intake.rulebook.name if submissions else rulebook,
+    )
+
+
+def origin() -> Origin:
+    """This command, and the account that runs it."""
+    return Origin(via=running_command())
+
+
+def confirmer(recording: Recording) -> Callable[[Sequence[Warned]], bool] | None:
+    """What asks whether to go on after a warning, or None where no person is there to answer."""
+    if recording.yes or recording.as_json or recording.dry_run or not has_person():
+        return None
+
+    def confirm(warnings: Sequence[Warned]) -> bool:
+        return ask([f"warning: {each.subject}: {each.text}" for each in warnings], "Go on?")
+
+    return confirm
 
 
 def carry_out(

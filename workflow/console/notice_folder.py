@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workflow.digests import digest_of
 from workflow.errors import BadInput
-from workflow.notice_files import PRACTICE, files_of
+from workflow.notice_files import PRACTICE, files_of, mark_superseded
 from workflow.rulebook import PublishedNotice
 from workflow.store import Store
 from workflow.store.tables import RECORDS
@@ -21,6 +21,8 @@ _DOCUMENTS = (".csv", ".json", ".md")
 @dataclass
 class Written:
     files: list[Path] = field(default_factory=list)
+    superseded: list[Path] = field(default_factory=list)
+    """The new names of earlier files that no longer stand."""
     problems: list[str] = field(default_factory=list)
 
 
@@ -36,7 +38,9 @@ class NoticeFolder:
         self._is_practice = is_practice
         beside_store = (store.database.path or Path()).parent
         if is_practice:
-            self.path = practice_folder(out) or beside_store / "practice-notices"
+            is_own = out is not None and not _is_named_live(out)
+            self.path = out if out and is_own else beside_store / "practice-notices"
+            require_practice_folder(self.path)
         else:
             self.path = out or beside_store / "notices"
         self._marks_folder = beside_store
@@ -84,6 +88,9 @@ class NoticeFolder:
             for name, text in files_of(notice, is_practice=self._is_practice).items():
                 if not (only_missing and (self.path / name).exists()):
                     written.files.append(write_whole(self.path / name, text.encode()))
+            for record in self._store.records(RECORDS.c.id.in_(notice.supersedes)):
+                old = self._store.notice(record)
+                written.superseded += mark_superseded(old, self.path, is_practice=self._is_practice)
         except OSError as error:
             written.problems.append(
                 f"notice {notice.id} is published, but its files are not written to {self.path}: "
@@ -97,18 +104,24 @@ class NoticeFolder:
                 mark.unlink()
 
 
-def practice_folder(out: Path | None) -> Path | None:
-    """`out`, or None if PRICECLOCK_OUT names it. Any other live folder is refused."""
+def require_practice_folder(folder: Path) -> None:
+    """Raises `BadInput` for a folder that is, or may be, a live one."""
+    documents = [
+        file.name
+        for file in (folder.iterdir() if folder.is_dir() else ())
+        if file.suffix in _DOCUMENTS and not file.name.startswith((PRACTICE, "."))
+    ]
+    if documents or _is_named_live(folder):
+        why = f"holds {min(documents)}" if documents else "is PRICECLOCK_OUT"
+        raise BadInput(
+            f"{folder} {why}, so it may be a live folder. "
+            "Practice files need a folder of their own: choose another with --out"
+        )
+
+
+def _is_named_live(folder: Path) -> bool:
     live = os.environ.get("PRICECLOCK_OUT")
-    if out is None or (live and out.resolve() == Path(live).resolve()):
-        return None
-    for file in out.iterdir() if out.is_dir() else ():
-        if file.suffix in _DOCUMENTS and not file.name.startswith((PRACTICE, ".")):
-            raise BadInput(
-                f"{out} holds {file.name}, so it may be a live folder. "
-                "Practice files need a folder of their own: choose another with --out"
-            )
-    return out
+    return bool(live) and folder.resolve() == Path(str(live)).resolve()
 
 
 def _is_left(mark: Path) -> bool:

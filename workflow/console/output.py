@@ -12,9 +12,12 @@ from workflow.warnings import take_warnings
 
 if TYPE_CHECKING:
     from rich.console import Console, JustifyMethod, RenderableType
+    from rich.progress import Progress
     from rich.text import Text
 
 _WIDTH_WHEN_PIPED = 132
+_BARS: "list[Progress]" = []
+"""Those on the screen, which must make way for a question."""
 
 
 def styled(text: object, style: str = "") -> "Text":
@@ -48,7 +51,9 @@ def warn(text: str) -> None:
 
 def with_warnings(document: Mapping[str, object]) -> dict[str, object]:
     """The document with the warnings given so far, which then stay off standard error."""
-    return {**document, "warnings": [each._asdict() for each in take_warnings()]}
+    taken = [each._asdict() for each in take_warnings()]
+    own = document.get("warnings")
+    return {**document, "warnings": [*own, *taken] if isinstance(own, list) else taken}
 
 
 def print_warnings() -> None:
@@ -108,4 +113,23 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[]
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=_console(stderr=True), transient=True) as bar:
         task = bar.add_task(visible(description), total=total)
-        yield lambda: bar.advance(task)
+        _BARS.append(bar)
+        try:
+            yield lambda: bar.advance(task)
+        finally:
+            _BARS.remove(bar)
+
+
+def has_person() -> bool:
+    """False for a program, which would pipe at least one of the three streams."""
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def ask(lines: Sequence[str], question: str) -> bool:
+    """Show the lines, and ask for a yes. Any other answer, or none, is a no."""
+    for bar in _BARS:
+        bar.stop()
+    for line in lines:
+        warn(line)
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")

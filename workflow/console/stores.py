@@ -5,7 +5,7 @@ from pathlib import Path
 
 from workflow.console.output import warn
 from workflow.errors import BadInput
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT
 from workflow.store import Store
 from workflow.store.database import Database
 from workflow.wording import listed
@@ -31,8 +31,8 @@ def find_subject(store: Store, written: str, rulebook: str | None) -> tuple[str,
     found = []
     for book in [RULEBOOKS[rulebook]] if rulebook else RULEBOOKS:
         with suppress(BadInput):
-            subject = book.canonical_subject(written)
-            if store.subject_names(book.name, subject, subject):
+            subject = written if written == SHARED_SUBJECT else book.canonical_subject(written)
+            if _has(store, book.name, subject):
                 found.append((book.name, subject))
     if not found:
         raise BadInput(f"{store.database} has nothing about {written!r}")
@@ -40,3 +40,9 @@ def find_subject(store: Store, written: str, rulebook: str | None) -> tuple[str,
         names = listed(name for name, _ in found)
         raise BadInput(f"{names} each have {written}: choose one with --rulebook")
     return found[0]
+
+
+def _has(store: Store, rulebook: str, subject: str) -> bool:
+    if subject == SHARED_SUBJECT:
+        return bool(store.position(rulebook, subject).shared)
+    return bool(store.subject_names(rulebook, subject, subject))

@@ -17,6 +17,8 @@ from sqlalchemy import Connection, MetaData, Table, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from workflow.errors import BadInput, StoreUnavailable
+from workflow.future_records import latest_instant
+from workflow.store import Store
 from workflow.store.database import Database
 from workflow.store.schema import VERSION_TABLE, migrate, stored_revision
 from workflow.store.tables import RECORDS
@@ -35,8 +37,11 @@ class Copied(NamedTuple):
     """The hash of the last record."""
 
 
-def copy_store(source: str | Path, destination: str | Path) -> Copied:
-    """Copy the store as it is at one moment. Nothing is overwritten, and no part copy is left."""
+def copy_store(source: str | Path, destination: str | Path, *, practice: bool = False) -> Copied:
+    """Copy the store as it is at one moment. Nothing is overwritten, and no part copy is left.
+
+    A `practice` copy is a replay store before it has its name, so it is never live for a moment.
+    """
     with (
         closing(Database(source, read_only=True)) as original,
         closing(Database(destination)) as copy,
@@ -45,6 +50,8 @@ def copy_store(source: str | Path, destination: str | Path) -> Copied:
             raise BadInput(f"there is no store at {original}")
         if copy.is_sqlite and copy.path is None:
             raise BadInput("a backup must last: give a file or a PostgreSQL URL")
+        if practice and copy.path is None:
+            raise BadInput("a practice copy is one file: give its path")
         with original.snapshot() as reader:
             revision = stored_revision(original, reader)
             if revision is None:
@@ -54,28 +61,40 @@ def copy_store(source: str | Path, destination: str | Path) -> Copied:
             if copy.path is None:
                 _copy_rows(original, reader, revision, copy)
             else:
-                _copy_to_file(original, reader, revision, copy.path)
+                with _new_file(copy.path) as partial:
+                    _copy_to_file(original, reader, revision, partial, copy.path)
+                    if practice:
+                        _make_practice(partial)
         return Copied(str(copy), records, head)
 
 
-def _copy_to_file(original: Database, reader: Connection, revision: str, path: Path) -> None:
-    with _new_file(path) as partial:
-        try:
+def _copy_to_file(
+    original: Database, reader: Connection, revision: str, partial: Path, path: Path
+) -> None:
+    """Fill `partial`. Errors name `path`, which it is to become."""
+    try:
+        if original.path:
+            shutil.copymode(original.path, partial)
+            partial.chmod(partial.stat().st_mode | 0o600)
+        else:
+            with closing(Database(partial)) as copy:
+                _copy_rows(original, reader, revision, copy)
+        with closing(sqlite3.connect(partial)) as pages:
             if original.path:
-                shutil.copymode(original.path, partial)
-                partial.chmod(partial.stat().st_mode | 0o600)
-            else:
-                with closing(Database(partial)) as copy:
-                    _copy_rows(original, reader, revision, copy)
-            with closing(sqlite3.connect(partial)) as pages:
-                if original.path:
-                    cast(sqlite3.Connection, reader.connection.driver_connection).backup(pages)
-                # So that the copy, put back into service, lets readers and a writer work together.
-                pages.execute("PRAGMA journal_mode = WAL")
-        except sqlite3.Error as error:
-            raise StoreUnavailable(f"cannot copy {original} to {path}: {error}") from error
-        except StoreUnavailable as error:
-            raise StoreUnavailable(str(error).replace(str(partial), str(path))) from error
+                cast(sqlite3.Connection, reader.connection.driver_connection).backup(pages)
+            # So that the copy, put back into service, lets readers and a writer work together.
+            pages.execute("PRAGMA journal_mode = WAL")
+    except sqlite3.Error as error:
+        raise StoreUnavailable(f"cannot copy {original} to {path}: {error}") from error
+    except StoreUnavailable as error:
+        raise StoreUnavailable(str(error).replace(str(partial), str(path))) from error
+
+
+def _make_practice(path: Path) -> None:
+    """Its time stays at the latest record, so that practice can start from there."""
+    with Store(path) as store:
+        if latest := latest_instant(store):
+            store.make_practice(latest)
 
 
 def _copy_rows(original: Database, reader: Connection, revision: str, copy: Database) -> None:

@@ -20,6 +20,9 @@ def backup(
             help="A new file, a folder to put a dated one in, or an empty PostgreSQL database."
         ),
     ],
+    practice: Annotated[
+        bool, typer.Option("--practice", help="Make a practice store, for use with --at.")
+    ] = False,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
@@ -30,13 +33,16 @@ def backup(
     """
     if destination.strip() and "://" not in destination:
         if Path(destination).is_dir():
-            name = f"priceclock-{SystemClock().now():%Y%m%dT%H%M%SZ}.db"
+            kind = "practice" if practice else "priceclock"
+            name = f"{kind}-{SystemClock().now():%Y%m%dT%H%M%SZ}.db"
             destination = str(Path(destination) / name)
         elif destination.endswith("/"):
             raise BadInput(f"there is no folder {destination}")
     with progress("Copying"):
-        copied = copy_store(db, destination)
+        copied = copy_store(db, destination, practice=practice)
     if as_json:
-        print_json(copied._asdict())
+        print_json({**copied._asdict(), "practice": practice})
     else:
         say(f"Copied {counted(copied.records, 'record')} to {copied.destination}.")
+        if practice:
+            say("It is a practice store: give each command that records a time, with --at.")

@@ -1,4 +1,4 @@
-"""Commands that write to a live store."""
+"""The daily run, and the other commands that record events for any rulebook."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from workflow.console.kit import NewEvent, present, records_event
-from workflow.console.live import carry_out, record_all
+from workflow.console.live import origin, record_all
 from workflow.console.options import At, Recording, RulebookName, with_recording
-from workflow.console.stores import find_subject, open_to_read
 from workflow.engine import take_in
 from workflow.errors import BadInput
 from workflow.replay import read_submissions
@@ -37,8 +36,8 @@ def run(
             names = listed(takers, "or") or "a rulebook that takes a case"
             raise BadInput(f"choose {names} with --rulebook")
         ((rulebook, event),) = takers.items()
-        submissions.append(take_in(rulebook, day, event, {"case": case}))
-    carry_out(lambda engine: engine.submit(submissions), recording, rulebook)
+        submissions.append(take_in(rulebook, day, event, {"case": case}, origin=origin()))
+    record_all(submissions, recording, rulebook)
 
 
 @with_recording
@@ -47,7 +46,7 @@ def submit(
     file: Annotated[Path, typer.Argument(help="YAML with rulebook, subject and events.")],
 ) -> None:
     """Record a file's events as received now. If one is refused, none is stored."""
-    record_all(read_submissions(file), recording)
+    record_all(read_submissions(file, origin=origin()), recording)
 
 
 @records_event
@@ -73,16 +72,3 @@ def change(
     else:
         given = {"value": value, "since": since}
     return NewEvent(rulebook, None, ParameterChange, fields | given)
-
-
-@with_recording
-def withdraw(
-    recording: Recording,
-    subject: str,
-    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
-    rulebook: RulebookName = None,
-) -> None:
-    """Set aside an event that waits on a failing plug-in. It stays in the trail, without effect."""
-    with open_to_read(recording.db, must_exist=True) as store:
-        key = find_subject(store, subject, rulebook)
-    carry_out(lambda engine: engine.withdraw(*key, reason), recording, key[0])

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from workflow.clock import SystemClock
-from workflow.console.drawing import print_periods
+from workflow.console.drawing import came_by, held_sentence, print_periods, taken_back
 from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
 from workflow.console.output import print_json, say
 from workflow.console.stores import find_subject, open_to_read
@@ -60,15 +60,19 @@ def explain(
 def _told(moment: Moment) -> str:
     book = RULEBOOKS[moment.rulebook]
     when = local_time(moment.at, book.zone)
+    mark = f" {taken_back(moment)}".rstrip()
     if moment.type != "notice":
-        return f"{when}: {moment.text}"
+        lead = "Warning: " if moment.type == "warning" else ""
+        facts = [f"event #{moment.record_id}"] if moment.type == "event" else []
+        facts += [came_by(moment.origin)] if moment.origin else []
+        return f"{when}: {lead}{moment.text}" + (f" [{', '.join(facts)}]" if facts else "") + mark
     timing = ""
     if moment.due:
         verdict = "late" if moment.late else "in time"
         timing = f", {verdict} for {local_time(moment.due, book.zone)}"
     return (
         f"{when}: The {words(book.publisher)} published notice {moment.record_id} under rule "
-        f"{moment.rule}{timing}. {moment.text}"
+        f"{moment.rule}{timing}. {moment.text}{mark}"
     )
 
 
@@ -77,14 +81,18 @@ def _verdict(duty: Duty, status: SubjectStatus, now: datetime) -> str:
     due = f", {target} {local_time(duty.due, status.zone)}" if duty.due else ""
     given = f", given {local_time(duty.met_at, status.zone)}" if duty.met_at else ""
     notes = "".join(f" Statement by the {note}" for note in duty.notes)
+    verdict = _VERDICTS[duty.status(status.duty_time(now))]
     return (
-        f"{_VERDICTS[duty.status(now)]}: from the {words(duty.party)}, {duty.what} "
+        f"{verdict}: from the {words(duty.party)}, {duty.what} "
         f"(rule {duty.rule}){due}{given}.{notes}"
     )
 
 
 def _outlook(store: Store, status: SubjectStatus, now: datetime) -> Iterator[str]:
     """The next cut-off is tried on the rulebook itself, so the forecast cannot drift from it."""
+    if status.held:
+        yield held_sentence(status.held)
+        return
     if status.failure:
         yield f"The last attempt failed ({status.failure}). The next run tries again."
         return

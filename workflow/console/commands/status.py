@@ -6,12 +6,14 @@ import typer
 
 from workflow.calendars import parse_instant
 from workflow.clock import SystemClock
-from workflow.console.drawing import print_status
+from workflow.console.drawing import print_missing_days, print_shared_holds, print_status
 from workflow.console.options import DEFAULT_DB, Db, Json
-from workflow.console.output import print_json, say
+from workflow.console.output import print_json, say, with_warnings
 from workflow.console.stores import open_to_read
+from workflow.future_records import future_records
 from workflow.rulebook import RULEBOOKS
-from workflow.views import open_subjects, present
+from workflow.views import held_events, missing_days, open_subjects, present
+from workflow.warnings import warn
 
 
 def status(
@@ -24,9 +26,12 @@ def status(
 ) -> None:
     """Show each open subject's state, and who owes what by when."""
     with open_to_read(db) as store:
+        held, missing = ([], {}) if as_of else (held_events(store), missing_days(store))
         if as_of is None:
             now = present(store, SystemClock())
             found = [(each, now) for each in open_subjects(store)]
+            if future := future_records(store, now):
+                warn("future_records", future)
         else:
             instants = {book.name: parse_instant(as_of, book.zone) for book in RULEBOOKS}
             found = [
@@ -36,9 +41,16 @@ def status(
                 if instants[each.rulebook] == then
             ]
     if as_json:
-        print_json({"subjects": [each.to_json(then) for each, then in found]})
+        document = {
+            "subjects": [each.to_json(then) for each, then in found],
+            "held": [each.to_json() for each in held],
+            "missing_days": missing,
+        }
+        print_json(with_warnings(document))
         return
+    print_shared_holds(held)
     for each, then in found:
         print_status(each, then)
     if not found:
         say("Nothing was open." if as_of else "Nothing is open.")
+    print_missing_days(missing)

@@ -8,7 +8,10 @@ from typing import Any
 
 from workflow.audit.comparison import Comparison, leaves
 from workflow.audit.dossier import Dossier
+from workflow.console.drawing import came_by
 from workflow.console.output import print_table, say, styled
+from workflow.rulebook import PublishedNotice
+from workflow.rulebook.installed import zone_of
 from workflow.wording import counted, listed, local_time, spans, words
 
 _MOST_ROWS = 24
@@ -19,22 +22,29 @@ _LONGEST_IN_A_LIST = 30
 
 def print_dossier(dossier: Dossier, *, whole: bool) -> None:
     """Long tables are cut short unless `whole`."""
-    notice, most = dossier.notice, None if whole else _MOST_ROWS
-    say(f"Notice {notice.id}: {notice.title}", "bold")
-    say(f"{notice.text}\n")
-    for label, value, style in _facts(dossier):
-        say(f"{label:<10} {value}", style)
-    say()
-    _print_items("Details", notice.details, most)
-    for name, table in notice.tables.items():
-        _print_field(name, table, most)
+    most = None if whole else _MOST_ROWS
+    print_notice(dossier.notice, dossier.hash, whole=whole)
     if dossier.comparison:
         _print_comparison(dossier.comparison, most)
     _print_grounds(dossier, most)
 
 
-def _facts(dossier: Dossier) -> Iterator[tuple[str, str, str]]:
-    notice, zone = dossier.notice, dossier.zone
+def print_notice(notice: PublishedNotice, record_hash: str, *, whole: bool) -> None:
+    most = None if whole else _MOST_ROWS
+    say(f"Notice {notice.id}: {notice.title}", "bold")
+    if notice.superseded_by:
+        say(f"SUPERSEDED by notice {notice.superseded_by}: it no longer stands.", "bold red")
+    say(f"{notice.text}\n")
+    for label, value, style in _facts(notice, record_hash):
+        say(f"{label:<10} {value}", style)
+    say()
+    _print_items("Details", notice.details, most)
+    for name, table in notice.tables.items():
+        _print_field(name, table, most)
+
+
+def _facts(notice: PublishedNotice, record_hash: str) -> Iterator[tuple[str, str, str]]:
+    zone = zone_of(notice.rulebook)
     yield "Subject", f"{notice.subject} ({notice.rulebook})", ""
     if notice.periods:
         yield "Periods", spans(notice.periods), ""
@@ -49,7 +59,7 @@ def _facts(dossier: Dossier) -> Iterator[tuple[str, str, str]]:
         yield "Due", f"{local_time(notice.due, zone)}, so it was LATE by {lateness}", "bold red"
     else:
         yield "Due", f"{local_time(notice.due, zone)}, so it was in time", ""
-    yield "Hash", dossier.hash, ""
+    yield "Hash", record_hash, ""
 
 
 def _duration(span: timedelta) -> str:
@@ -131,17 +141,31 @@ def _print_grounds(dossier: Dossier, most: int | None) -> None:
             f"#{event.id}",
             local_time(event.at, zone),
             styled(event.body.description, "bold" * event.is_cause)
-            + styled(f" Set aside: {event.set_aside}" if event.set_aside else "", "yellow"),
+            + styled(f" Set aside: {event.set_aside}" if event.set_aside else "", "yellow")
+            + styled(f" VOIDED by #{event.voided_by}." if event.voided_by else "", "bold red")
+            + styled("".join(f"\nWarning: {each.text}" for each in event.body.warnings), "yellow")
+            + styled(
+                f"\nIt came {came_by(event.body.origin)}." if event.body.origin else "", "dim"
+            ),
         )
         for event in dossier.events
     ]
     _print_rows("Events", ["Record", "Received", "What"], events, None)
     shown = most and _DIGEST_SHOWN
+    files = [
+        (f"#{event.id}", file.name, file.digest[:shown])
+        for event in dossier.events
+        for file in (event.body.origin.files if event.body.origin else ())
+    ]
+    _print_rows("Files received", ["Record", "File", "SHA-256"], files, most)
     inputs = [(f"#{each.record_id}", each.origin, each.digest[:shown]) for each in dossier.inputs]
     _print_rows("Inputs", ["Record", "What", "Digest"], inputs, most)
     read = [(f"#{each.id}", each.subject, each.title) for each in dossier.notices_read]
     _print_rows("Other notices read", ["Record", "Subject", "Title"], read, most)
-    _print_rows("Plug-ins", ["Name", "Version"], list(basis.plugins.items()), None)
+    decision = dossier.decision
+    versions = {dossier.notice.rulebook: decision.version, **basis.plugins, **decision.libraries}
+    known = [(name, version) for name, version in versions.items() if version]
+    _print_rows("Rulebook, plug-ins and libraries", ["Name", "Version"], known, None)
     parameters = [
         (each.name, each.on, _plain(each.value) or "none", "ASSUMED: " * each.assumed + each.source)
         for each in basis.parameters

@@ -24,7 +24,7 @@ def print_notices(notices: Sequence[PublishedNotice], total: int, which: str) ->
             each.id,
             _when(each.at, each.rulebook),
             subject,
-            words(each.kind),
+            _kind(each),
             each.rule,
             spans(each.periods),
             styled(_when(each.due, each.rulebook)) + styled(" LATE" * each.late, "bold red"),
@@ -64,9 +64,10 @@ def print_tallies(report: ComplianceReport) -> None:
         print_table(["Party", "Rule", *numbers], rows, f"Duties due{span}: {rulebook}", numbers)
 
 
-def print_breaches(breaches: Sequence[Breach], most: int | None) -> None:
+def print_breaches(breaches: Sequence[Breach], most: int | None, *, is_whole: bool) -> None:
+    """`is_whole` is false if trading days are missing, about which nothing can be said."""
     if not breaches:
-        say("No breach.", "green")
+        say("No breach." if is_whole else "The days on record show no breach.", "green" * is_whole)
         return
     latest = breaches[-most:] if most else breaches
     rows = [
@@ -74,7 +75,9 @@ def print_breaches(breaches: Sequence[Breach], most: int | None) -> None:
             subject,
             words(each.party),
             each.rule,
-            each.what + (f" #{each.notice_id}" if each.notice_id else ""),
+            each.what
+            + (f" #{each.notice_id}" if each.notice_id else "")
+            + (f". Reason given: {each.reason}" if each.reason else ""),
             _when(each.due, each.rulebook),
             styled(each.status, "bold red") + styled(f" {_when(each.met_at, each.rulebook)}"),
         )
@@ -84,6 +87,11 @@ def print_breaches(breaches: Sequence[Breach], most: int | None) -> None:
     print_table(headers, rows, f"Breaches: {len(breaches):,}", unbroken=["Rule"])
     if len(latest) < len(breaches):
         say(f"These are the latest {len(latest):,}. --breaches or --out gives them all.")
+
+
+def _kind(notice: PublishedNotice) -> Text:
+    mark = f" SUPERSEDED by #{notice.superseded_by}" if notice.superseded_by else ""
+    return styled(words(notice.kind)) + styled(mark, "bold red")
 
 
 def _count(tally: Tally, status: str) -> Text:

@@ -7,10 +7,12 @@ import typer
 
 from workflow.console.commands.audit.options import Rulebook, Since, Subject, Until
 from workflow.console.options import DEFAULT_DB, Db, Json
-from workflow.console.output import print_json, say
+from workflow.console.output import print_json, say, warn
 from workflow.errors import BadInput
 
 if TYPE_CHECKING:
+    from workflow.audit.dossier import Dossier
+    from workflow.store import Store
     from workflow.views.sheets import Sheet
 
 _ROWS_ON_SCREEN = 200
@@ -91,21 +93,45 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show a notice, why it was published, and what changed from provisional to final."""
-    from workflow.audit.dossier import dossier_of
+    from workflow.audit.bundle_store import withholds_decisions
+    from workflow.audit.dossier import dossier_of, notice_record
+    from workflow.console.commands.audit.dossier import print_dossier, print_notice
+    from workflow.console.notice_folder import require_practice_folder
     from workflow.console.stores import open_to_read
     from workflow.notice_files import write_files
+    from workflow.rulebook.installed import zone_of
 
     with open_to_read(db, must_exist=True) as store:
-        dossier = dossier_of(store, notice_id)
-    files = write_files(dossier.notice, out) if out else []
+        record = notice_record(store, notice_id)
+        dossier = None if withholds_decisions(store) else dossier_of(store, notice_id)
+        notice = dossier.notice if dossier else store.notice(record)
+        is_practice = _is_practice(store, dossier)
+    if out and is_practice:
+        require_practice_folder(out)
+    files = write_files(notice, out, is_practice=is_practice) if out else []
     if as_json:
-        print_json({**dossier.to_json(), **({"files": files} if out else {})})
+        alone = {**notice.to_json(zone_of(notice.rulebook)), "hash": record.hash, "decision": None}
+        print_json(
+            {**(dossier.to_json() if dossier else alone), **({"files": files} if out else {})}
+        )
         return
-    from workflow.console.commands.audit.dossier import print_dossier
-
-    print_dossier(dossier, whole=whole)
+    if dossier:
+        print_dossier(dossier, whole=whole)
+    else:
+        print_notice(notice, record.hash, whole=whole)
+        say("The bundle withholds the decision behind it.")
     if out:
         say("\n".join(f"Wrote {file}" for file in files) or "This notice has no files.")
+
+
+def _is_practice(store: "Store", dossier: "Dossier | None") -> bool:
+    """A scenario's notices keep their real names, as `replay --out` writes them."""
+    identity = store.identity()
+    if identity is None or identity.mode == "live":
+        return False
+    events = dossier.events if dossier else []
+    origins = [event.body.origin for event in events if event.body.origin]
+    return bool(identity.copy_of) or any(each.via.startswith("priceclock") for each in origins)
 
 
 def report(
@@ -126,15 +152,19 @@ def report(
     A duty belongs to the date on which it was due. CSV holds the counts, or with --breaches the
     breaches; xlsx holds both.
     """
+    from workflow.audit.bundle_store import withholds_decisions
     from workflow.audit.compliance import compliance_report
     from workflow.audit.faults import unless_damaged
     from workflow.clock import SystemClock
+    from workflow.console.drawing import missing_days_sentences, print_missing_days
     from workflow.console.stores import open_to_read
     from workflow.views import present
 
     _check_one_form(out, as_csv, as_json)
     # A mistyped path must not read as a clean record.
     with open_to_read(db, must_exist=True) as store, unless_damaged("the duties"):
+        if withholds_decisions(store):
+            raise BadInput("the bundle holds no duties to report on")
         now = present(store, SystemClock())
         found = compliance_report(
             store, now, since=since, until=until, rulebook=rulebook, party=party
@@ -145,12 +175,19 @@ def report(
         from workflow.views.sheets import breaches_sheet, duties_sheet
 
         _put([*([] if breaches else [duties_sheet(found)]), breaches_sheet(found)], out)
+        for sentence in missing_days_sentences(found.missing_days):
+            warn(f"warning: {sentence}")
     else:
         from workflow.console.commands.audit.drawing import print_breaches, print_tallies
 
         if not breaches:
             print_tallies(found)
-        print_breaches(found.breaches, None if breaches else _ROWS_ON_SCREEN)
+        print_breaches(
+            found.breaches,
+            None if breaches else _ROWS_ON_SCREEN,
+            is_whole=not any(found.missing_days.values()),
+        )
+        print_missing_days(found.missing_days)
 
 
 def _check_one_form(out: Path | None, as_csv: bool, as_json: bool) -> None:

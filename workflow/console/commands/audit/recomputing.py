@@ -78,6 +78,11 @@ def _print(found: "Recomputation") -> None:
             say(f"  {example}")
     if found.differences[_DIFFERENCES_ON_SCREEN:]:
         say(f"Those are the first {_DIFFERENCES_ON_SCREEN}. --json gives them all.")
+    for each in found.amendments[:_DIFFERENCES_ON_SCREEN]:
+        say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", "yellow")
+    if found.amendments:
+        count = counted(len(found.amendments), "difference")
+        say(f"A later version of the rules explains {count}, which is no fault.", "yellow")
     for change, decisions in found.version_changes.items():
         today = f"version {change.installed} is" if change.installed else "it is not"
         say(

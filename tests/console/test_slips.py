@@ -1,0 +1,123 @@
+"""A slip at the terminal: the warning, the hold, and putting it right."""
+
+import getpass
+import io
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support.desk import CASES
+
+RING = CASES / "ring"
+REASON = ("--reason", "Checked with the grid owner")
+
+
+def at(time):
+    return "--at", f"2006-07-{time}"
+
+
+@pytest.fixture
+def cut_short(tmp_path):
+    """The ring, with its demand cut off in the last figure."""
+    case = shutil.copytree(RING, tmp_path / "case")
+    (case / "demand.csv").write_text("node,mw\nWKM,20")
+    return "run", case, "--day", "2006-07-10", *at("11 07:15")
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    def sit_at_a_terminal(typed):
+        monkeypatch.setattr("workflow.console.live.has_person", lambda: True)
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+
+    return sit_at_a_terminal
+
+
+def test_a_program_is_warned_and_never_asked(priceclock, cut_short):
+    assert "warning: " in priceclock(*cut_short, "--dry-run").err
+    ran = priceclock(*cut_short, "--json")
+    assert ([each["check"] for each in ran.json["warnings"]], ran.err) == (["cut_short"], "")
+    assert f"WARNING: {ran.json['warnings'][0]['text']}" in priceclock("status").text
+
+
+@pytest.mark.parametrize("typed", ["n\n", "\n", ""])
+def test_a_person_who_does_not_say_yes_stores_nothing(priceclock, cut_short, answer, typed):
+    answer(typed)
+    refused = priceclock(*cut_short, status=2).err
+    assert ("demand.csv" in refused, "Go on? [y/N]" in refused) == (True, True)
+    assert priceclock("run", *at("11 09:00"), "--json").json["notices"] == []
+
+
+@pytest.mark.parametrize(("typed", "options"), [("y\n", ()), ("", ("--yes",))])
+def test_a_yes_goes_on(priceclock, cut_short, answer, typed, options):
+    answer(typed)
+    assert ("Go on?" in priceclock(*cut_short, *options).err) == bool(typed)
+    assert "final prices" in priceclock("run", *at("11 09:00")).text
+
+
+def test_a_held_event_is_approved_late_and_the_reason_is_reported(priceclock, cut_short):
+    hold = ("nz-electricity", "review", "hold", "--from", "2006-01-01", "--source", "Our policy")
+    priceclock("change", *hold, *at("10 12:00"))
+    (held,) = priceclock(*cut_short, "--json").json["held"]
+    assert priceclock("run", *at("11 12:15"), "--json").json["notices"] == []
+    assert f"approve (or void) 2006-07-10 --event {held['event_id']}" in priceclock("status").text
+    (final,) = priceclock("approve", "2006-07-10", *REASON, *at("11 12:30"), "--json").json[
+        "notices"
+    ]
+    assert (final["kind"], final["late"]) == ("final_prices", True)
+    priceclock("late-reason", final["id"], "--reason", "Nobody saw the hold", *at("11 13:00"))
+    assert "Reason given: Nobody saw the hold" in priceclock("audit", "report").text
+
+
+def test_a_voided_final_price_is_marked_wherever_it_shows(priceclock, cut_short):
+    priceclock(*cut_short)
+    (wrong,) = priceclock("run", *at("11 09:00"), "--json").json["notices"]
+    void = ("void", "2006-07-10", *REASON, *at("11 09:30"))
+    assert "authority" in priceclock(*void, status=2).err
+    (correction,) = priceclock(*void, "--authority", "The Board", "--json").json["notices"]
+    assert correction["supersedes"] == [wrong["id"]]
+    again = priceclock("run", RING, "--day", "2006-07-10", *at("11 09:45"), "--json").json
+    right = again["notices"][-1]
+
+    mark = f"SUPERSEDED by #{correction['id']}"
+    assert mark in priceclock("audit", "list").text
+    assert mark in (story := priceclock("explain", "2006-07-10").text)
+    assert "VOIDED by" in story
+    assert f"from the account {getpass.getuser()}, by priceclock run" in story
+    shown = priceclock("audit", "show", wrong["id"], "--out", "shown").text
+    assert f"SUPERSEDED by notice {correction['id']}" in shown
+    assert "demand.csv" in shown
+    stem = "PRACTICE-2006-07-10"
+    assert Path(f"shown/{stem}-{wrong['id']}-final-prices.SUPERSEDED.csv").exists()
+    assert {
+        file.name for file in Path("practice-notices").glob("*") if "reserve" not in file.name
+    } == {
+        f"{stem}-{wrong['id']}-final-prices.SUPERSEDED.csv",
+        f"{stem}-{correction['id']}-correction.md",
+        f"{stem}-{right['id']}-final-prices.csv",
+    }
+
+
+def test_a_parameter_change_is_voided_under_the_subject_shared(priceclock):
+    change = ("nz-electricity", "trigger_ratio", "50", "--from", "2006-08-01", "--source", "Memo")
+    priceclock("change", *change, "--consultation", "None", *at("10 12:00"))
+    assert "Memo" in priceclock("rules", "nz-electricity").text
+    priceclock("void", "shared", *REASON, *at("10 12:05"))
+    assert "Memo" not in priceclock("rules", "nz-electricity").text
+
+
+def test_run_sets_the_days_prices_beside_the_day_befores_and_gaps_are_named(priceclock):
+    def run(day, offer):
+        case = shutil.copytree(RING, f"case-{offer}")
+        Path(case, "offers.csv").write_text(f"unit,tranche,mw,price\nA,1,280,{offer}\n")
+        return priceclock("run", case, "--day", f"2006-07-{day}", *at(f"{day + 1} 09:30")).text
+
+    assert "$50.00 to $50.00 The day before: none on record" in run(10, 50)
+    assert "2006-07-11: $55.00 to $55.00 The day before: $50.00 to $50.00" in run(11, 55)
+    run(14, 52)
+    missing = "nz-electricity has no record of 2 trading days: 2006-07-12 to 2006-07-13."
+    assert missing in priceclock("status").text
+    report = priceclock("audit", "report", "--party", "pricing_manager").text
+    assert (missing in report, "No breach" in report) == (True, False)
+    assert missing in priceclock("audit", "report", "--csv").err
