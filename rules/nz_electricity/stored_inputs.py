@@ -38,8 +38,15 @@ class DayInputs(StoredInputs):
     def values(self, state: DayState, step: Step) -> dict[InputCell, str]:
         if state.input is None:
             return {}
-        case = _latest(state, step).case
+        # A constraint that a direction leaves out is shown as that, and not as rows that vanish.
+        kept = [each.model_copy(update={"without": {}}) for each in state.repricings]
+        case = _latest(state.model_copy(update={"repricings": kept}), step).case
         values = _case_values(case)
+        for period, rows in case.tables.get("constraints", {}).items():
+            values |= {_applies(name, period): "true" for (name,) in rows}
+        for repricing in state.repricings:
+            for period, names in repricing.without.items():
+                values |= {_applies(name, period): "false" for name in names}
         for revision in state.revisions:
             for period, by_name in revision.relaxations.items():
                 values.update(_relaxed(case, period, name, mw) for name, mw in by_name.items())
@@ -92,6 +99,10 @@ def _case_values(case: Case) -> dict[InputCell, str]:
                     if column not in KEYS[table]:
                         values[InputCell(table, name, column, period or None)] = value
     return values
+
+
+def _applies(constraint: str, period: int) -> InputCell:
+    return InputCell("constraints", constraint, "applies", period or None)
 
 
 def _relaxed(case: Case, period: int, name: str, mw: Decimal) -> tuple[InputCell, str]:

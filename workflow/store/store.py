@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 from sqlalchemy import ColumnElement, Connection, bindparam, func, select
 
@@ -27,6 +27,9 @@ from workflow.store.records import (
 )
 from workflow.store.schema import make_current
 from workflow.store.tables import CONTENTS, OUTBOX, RECEIPTS, RECORDS, SUBJECTS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 SubjectKey = tuple[str, str]
 """A rulebook's name and one of its subjects."""
@@ -188,6 +191,18 @@ class Store:
         with self.database.reading() as connection:
             micros = connection.execute(_NEXT_WAKE).scalar()
         return None if micros is None else from_micros(micros)
+
+    def prices_frame(self, **filters: Any) -> "DataFrame":
+        """The prices that stand, with the filters of `priceclock prices` as keywords."""
+        from workflow.views.frames import prices_frame
+
+        return prices_frame(self, **filters)
+
+    def notices_frame(self, **filters: Any) -> "DataFrame":
+        """The notices, with the filters of `priceclock audit list` as keywords."""
+        from workflow.views.frames import notices_frame
+
+        return notices_frame(self, **filters)
 
     def append(
         self,

@@ -1,10 +1,11 @@
-"""Notices and reports as CSV and xlsx, in which text from users is never a formula."""
+"""Lists and reports as CSV and xlsx, in which text from users is never a formula."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from workflow.audit.compliance import STATUSES, ComplianceReport
 from workflow.errors import BadInput
@@ -14,9 +15,11 @@ from workflow.rulebook.installed import zone_of
 from workflow.tables import safe_cell
 from workflow.wording import spans
 
-Cell = str | int | bool | datetime | None
+Cell = str | int | bool | Decimal | datetime | None
 
 _WIDEST_COLUMN = 70
+_ROWS_MEASURED = 1000
+_MOST_WORKBOOK_ROWS = 1_048_575
 
 
 class Sheet(NamedTuple):
@@ -30,13 +33,14 @@ def notices_sheet(notices: Iterable[PublishedNotice]) -> Sheet:
     rows = [
         (
             *(each.id, each.rulebook, each.subject, each.kind, each.rule),
-            *_local(each.rulebook, each.at, each.due),
+            *in_market_time(each.rulebook, each.at, each.due),
             *(each.late, spans(each.periods), each.sender, ", ".join(each.to)),
-            *(each.title, each.text),
+            *(each.title, each.text, each.superseded_by),
         )
         for each in notices
     ]
-    return Sheet("Notices", (*headers, "periods", "sender", "to", "title", "text"), rows)
+    more = ("periods", "sender", "to", "title", "text", "superseded_by")
+    return Sheet("Notices", (*headers, *more), rows)
 
 
 def duties_sheet(report: ComplianceReport) -> Sheet:
@@ -50,12 +54,17 @@ def breaches_sheet(report: ComplianceReport) -> Sheet:
     rows = [
         (
             *(getattr(each, name) for name in named),
-            *_local(each.rulebook, each.due, each.met_at),
-            each.notice_id,
+            *in_market_time(each.rulebook, each.due, each.met_at),
+            *(each.notice_id, each.reason),
         )
         for each in report.breaches
     ]
-    return Sheet("Breaches", (*named, "due", "met_at", "zone", "notice_id"), rows)
+    return Sheet("Breaches", (*named, "due", "met_at", "zone", "notice_id", "reason"), rows)
+
+
+def missing_days_sheet(report: ComplianceReport) -> Sheet:
+    rows = [(name, str(day)) for name, days in report.missing_days.items() for day in days]
+    return Sheet("Missing days", ("rulebook", "day"), rows)
 
 
 def as_csv(sheet: Sheet) -> str:
@@ -71,35 +80,33 @@ def as_xlsx(sheets: Sequence[Sheet]) -> bytes:
         from openpyxl import Workbook
     except ImportError:
         raise BadInput("xlsx needs the xlsx extra: pip install '.[xlsx]'") from None
-    from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    if longer := next((each for each in sheets if len(each.rows) > _MOST_WORKBOOK_ROWS), None):
+        raise BadInput(f"{len(longer.rows):,} rows do not fit in a workbook: ask for fewer, or CSV")
     workbook = Workbook(write_only=True)
     for sheet in sheets:
         page = workbook.create_sheet(sheet.name)
         page.freeze_panes = "A2"
         page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.headers))}{len(sheet.rows) + 1}"
-        for number, column in enumerate(zip(sheet.headers, *sheet.rows, strict=True), 1):
+        columns = zip(sheet.headers, *sheet.rows[:_ROWS_MEASURED], strict=True)
+        for number, column in enumerate(columns, 1):
             width = min(max(len(str(cell)) for cell in column) + 4, _WIDEST_COLUMN)
             page.column_dimensions[get_column_letter(number)].width = width
-        for row in (sheet.headers, *sheet.rows):
-            cells = [WriteOnlyCell(page, _xlsx_value(value)) for value in row]
-            for cell in cells:
-                if row is sheet.headers:
-                    cell.font = Font(bold=True)
-                elif isinstance(text := cell.value, str) and (
-                    cell.data_type != "s" or safe_cell(text) != text
-                ):
-                    # The quote keeps it as text even when someone edits the cell.
-                    cell.data_type, cell.quotePrefix = "s", True
-            page.append(cells)
+        text_cell = _text_cells(page)
+        headings = [text_cell(name) for name in sheet.headers]
+        for cell in headings:
+            cell.font = Font(bold=True)
+        page.append(headings)
+        for row in sheet.rows:
+            page.append([_xlsx_value(value, text_cell) for value in row])
     saved = io.BytesIO()
     workbook.save(saved)
     return saved.getvalue()
 
 
-def _local(rulebook: str, *instants: datetime | None) -> list[Cell]:
+def in_market_time(rulebook: str, *instants: datetime | None) -> list[Cell]:
     """The instants on the market's clock, and then the name of its zone."""
     zone = zone_of(rulebook)
     return [*(each and each.astimezone(zone) for each in instants), zone.key]
@@ -110,12 +117,27 @@ def _csv_text(cell: Cell) -> str:
         return cell.isoformat(timespec="seconds")
     if isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
     return "" if cell is None else safe_cell(visible(str(cell)))
 
 
-def _xlsx_value(cell: Cell) -> Cell:
-    if isinstance(cell, datetime):
-        return cell.replace(tzinfo=None)  # A spreadsheet has no time zones.
-    if isinstance(cell, str):
-        return visible(cell).translate({0xFFFE: r"\ufffe", 0xFFFF: r"\uffff"})  # Not in XML.
-    return cell
+def _xlsx_value(value: Cell, text_cell: Callable[[str], object]) -> object:
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=None)  # A spreadsheet has no time zones.
+    # A plain word needs no cell of its own, which saves most of the time on a day's prices.
+    return text_cell(value) if isinstance(value, str) and not value.isalnum() else value
+
+
+def _text_cells(page: Any) -> Callable[[str], Any]:
+    from openpyxl.cell import WriteOnlyCell
+
+    def text_cell(text: str) -> Any:
+        text = visible(text).translate({0xFFFE: r"\ufffe", 0xFFFF: r"\uffff"})  # XML has neither.
+        cell = WriteOnlyCell(page, text)
+        if cell.data_type != "s" or safe_cell(text) != text:
+            # The quote keeps it as text even when someone edits the cell.
+            cell.data_type, cell.quotePrefix = "s", True
+        return cell
+
+    return text_cell
