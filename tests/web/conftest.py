@@ -21,11 +21,11 @@ def console():
 
     with ExitStack() as stack:
 
-        def open_console(db, access=None, clock=None, raises=True, **evidence):
+        def open_console(db, access=None, clock=None, raises=True, log=None, **evidence):
             store = stack.enter_context(Store(db, read_only=True))
             clock = clock or FrozenClock(local("2026-01-05 09:00"))
             watch = ChainWatch(store, clock, timedelta(minutes=10), **evidence)
-            app = console_app(Site(store, clock, watch), access or Access())
+            app = console_app(Site(store, clock, watch), access or Access(), log)
             client = TestClient(app, "http://localhost", raise_server_exceptions=raises)
             client.watch = watch
             return stack.enter_context(client)

@@ -1,6 +1,8 @@
 """Reading a page as its user would."""
 
+import csv
 import html
+import io
 import re
 
 DAY_3 = "nz-electricity/2006-07-12"
@@ -30,9 +32,9 @@ def notice_under(client, rule):
     return notice["id"]
 
 
-def crawl(client):
+def crawl(client, start="/"):
     """Every answer that links lead to from the board, one query for each path."""
-    answers, waiting = {}, ["/"]
+    answers, waiting = {}, [start]
     while waiting:
         address = waiting.pop().partition("#")[0]
         if (path := address.partition("?")[0]) and path not in answers:
@@ -42,3 +44,18 @@ def crawl(client):
             if answer.headers["content-type"].startswith("text/html"):
                 waiting += links(answer)
     return answers
+
+
+def rows_of(response):
+    """The rows of a CSV download, each by its headings."""
+    assert response.status_code == 200, response.text
+    assert response.headers["content-disposition"].startswith("attachment")
+    return list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
+
+
+def event_called(client, subject, name):
+    """The id of the subject's first event of that name."""
+    timeline = client.get(f"/api/v1/subjects/{subject}?limit=200").json()["timeline"]["items"]
+    return next(
+        each["record_id"] for each in timeline if (each["type"], each["name"]) == ("event", name)
+    )

@@ -79,7 +79,7 @@ def test_compliance_names_the_late_notice(demo):
 
 def test_openapi_types_every_answer_and_offers_only_reading(demo):
     paths = demo.get("/api/openapi.json").json()["paths"]
-    assert len(paths) == 8
+    assert len(paths) == 11
     for methods in paths.values():
         assert list(methods) == ["get"]
         for answer in methods["get"]["responses"].values():
@@ -96,7 +96,9 @@ def test_an_error_is_json(demo):
 def test_no_value_of_any_parameter_is_a_server_error(demo):
     for template, methods in demo.get("/api/openapi.json").json()["paths"].items():
         path = template.replace("{rulebook}/{subject}", DAY_3).replace("{notice_id}", "7")
+        path = path.replace("{event_id}", "4")
         page = path.removeprefix("/api/v1").replace("/board", "/")
+        page = "/history" if page == "/prices" else page
         for parameter in methods["get"].get("parameters", []):
             for value in AWKWARD if parameter["in"] == "query" else ():
                 answer = demo.get(page, params={parameter["name"]: value})

@@ -1,5 +1,7 @@
 """The real command, on loopback, in the system's Chromium."""
 
+import csv
+import json
 import os
 import re
 import shutil
@@ -11,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import cli
 from tests.web.pages import DAY_3
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -20,6 +23,9 @@ expect = playwright.expect
 CLI = Path(__file__).parents[2] / "cli.py"
 TOKEN = "a-token-for-the-tests"
 PATIENCE_MS = 120_000
+CUT_OFF = """[...document.querySelectorAll("nav, .card, .card > .scroll")]
+    .filter(box => box.scrollWidth > box.clientWidth + 1)
+    .map(box => box.textContent.trim().slice(0, 40))"""
 
 
 @pytest.fixture(scope="module")
@@ -101,8 +107,9 @@ def test_on_a_phone_with_the_token_the_forms_work_and_no_page_is_too_wide(browse
         visit(browser, address, **options) as page,
     ):
         page.get_by_label("As of").fill("2006-07-12T08:00")
-        page.get_by_role("button", name="Show").click()
+        page.get_by_role("button", name="Look back").click()
         expect(page.locator("#due")).to_contain_text("in 2 h")
+        page.get_by_role("link", name="Latest").click()
 
         page.get_by_role("link", name="Search").click()
         page.get_by_label("Kind").fill("provisional prices")
@@ -113,7 +120,72 @@ def test_on_a_phone_with_the_token_the_forms_work_and_no_page_is_too_wide(browse
             page.locator("#files a").first.click()
         assert started.value.suggested_filename.endswith("-provisional-prices.csv")
 
-        paths = ["/", "/subjects", "/notices", "/compliance", "/api"]
+        paths = ["/", "/subjects", "/notices", "/history", "/compliance", "/api", "/events/4"]
         for path in (page.url, f"/subjects/{DAY_3}", f"/prices/{DAY_3}", *paths):
             page.goto(path)
             assert page.evaluate("document.documentElement.scrollWidth") == 375, path
+            assert page.evaluate(CUT_OFF) == [], path
+
+
+@pytest.fixture
+def real_days(public_data, tmp_path):
+    """Two days of 880 buses: one has an outage across its 1000, and one has late input."""
+    case = str(public_data / "nz-2013-10-20" / "case")
+    limit = {"period": 16, "constraint": "LIV_WTK"}
+    spring_washer = {
+        "constraints": [{**limit, "sense": "<=", "limit_mw": 73}],
+        "constraint_terms": [{**limit, "term": "flow", "target": "LIV_WTK.1", "factor": -1}],
+    }
+    given = {"event": "input_information", "case": case}
+    events = [
+        {"at": "2013-10-22 07:15", "subject": "2013-10-21", **given, "rows": spring_washer},
+        {"at": "2013-10-24 09:00", "subject": "2013-10-21", "event": "revised_data"}
+        | {"by": "system_operator", "relax": [16]},
+        {"at": "2013-10-25 13:00", "subject": "2013-10-24", **given},
+        {"at": "2013-11-04 04:00", "subject": "2013-11-03", "event": "generator_metering"},
+    ]
+    outages = [{"from": "2013-10-22 09:30", "to": "2013-10-22 12:45"}]
+    scenario = {"rulebook": "nz-electricity", "events": events, "outages": outages}
+    (tmp_path / "days.yaml").write_text(json.dumps(scenario))
+    db = tmp_path / "days.db"
+    assert cli.main(["replay", str(tmp_path / "days.yaml"), "--db", str(db), "--quiet"]) == 0
+    return db
+
+
+def downloaded(page, link):
+    with page.expect_download() as started:
+        link.click()
+    with started.value.path().open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_which_notices_were_late_last_month_whose_fault_and_what_was_known_at_1000(
+    browser, real_days
+):
+    with served(real_days) as address, visit(browser, address) as page:
+        page.get_by_role("link", name="Compliance").click()
+        page.get_by_role("link", name="Last month").click()
+        expect(page.locator(".heading")).to_contain_text("from 2013-10-01 up to 2013-10-31")
+        breaches = page.locator("#breaches")
+        after_the_outage = breaches.locator("tr", has_text="Provisional prices notice")
+        expect(after_the_outage).to_contain_text("Held up by: pricing manager")
+        expect(breaches.locator("tr", has_text="Final prices notice")).to_contain_text(
+            "It waited for the grid owner's input information"
+        )
+        rows = downloaded(page, breaches.get_by_role("link", name="CSV"))
+        assert [
+            (row["subject"], row["rule"], row["held_up_by"]) for row in rows if row["notice_id"]
+        ] == ["TODO"]
+
+        after_the_outage.get_by_role("link", name="2013-10-21").click()
+        page.get_by_label("As of").fill("2013-10-22T10:00")
+        page.get_by_role("button", name="Look back").click()
+        expect(page.locator("#story")).to_contain_text("spring washer price situation in period 16")
+        rows = downloaded(page, page.locator("#story").get_by_role("link", name="CSV"))
+        known = [row["name"] for row in rows if row["type"] in ("event", "notice")]
+        assert known == ["input_information", "situation"]
+
+        page.get_by_role("link", name="Prices", exact=True).click()
+        expect(page.locator("main")).to_contain_text("No prices or figures have been published")
+        page.get_by_role("link", name="Latest").click()
+        expect(page.locator(".tiles")).to_contain_text("556 nodes, 48 periods")

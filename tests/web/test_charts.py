@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rules.nz_electricity.market import ZONE
+from rules.new_zealand import ZONE
 from tests.support.desk import local
 from workflow.audit.comparison import PricePair
 from workflow.web.charts.prices import PriceChart

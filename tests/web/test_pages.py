@@ -103,7 +103,7 @@ def test_a_link_to_a_record_turns_the_timeline_to_its_page(demo):
 
 def test_the_charts_open_on_the_largest_change_and_make_room_for_a_penalty(demo):
     page = demo.get(f"/prices/{DAY_3}")
-    assert "Provisional 500,000.00 WKM, period 36" in read(page)
+    assert "Provisional $500,000.00 WKM, period 36" in read(page)
     assert "Extreme prices, on their own scale" in read(page, "by-period")
     assert len(links(page, "by-period")) == 48
     assert re.search(r"TKU, period 36: provisional −\d", read(page, "by-node"))

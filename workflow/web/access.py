@@ -1,4 +1,4 @@
-"""Who may ask: the names that the console answers to, and its access token."""
+"""Who may ask: the names that the console answers to, and its access tokens."""
 
 import base64
 import hashlib
@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from workflow.errors import BadInput
+from workflow.web.tokens import TokenFile
+from workflow.web.viewers import ANYONE, Viewer
 
 TOKEN_VARIABLE = "PRICECLOCK_WEB_TOKEN"
 _TOKEN = re.compile(r"[!-~]{16,}")
@@ -41,18 +43,24 @@ class Access:
     names: tuple[str, ...] = ()
     """Further names under which it is reached, as through a proxy."""
     token: str | None = field(default=None, repr=False)
+    """The single token, which reads as staff."""
+    named: TokenFile | None = None
 
     def __post_init__(self) -> None:
         for name in (self.host, *self.names):
             if not (_address(name) or _NAME.fullmatch(name)):
                 raise BadInput(f"{name!r} is not a host name or address: give no scheme or port")
-            if self.token is None and not is_loopback(name):
+            if not self.needs_token and not is_loopback(name):
                 raise BadInput(
                     f"{name} is not a loopback address, so others could read the trail: "
-                    f"set an access token in {TOKEN_VARIABLE} first"
+                    f"set an access token in {TOKEN_VARIABLE} first, or give --tokens"
                 )
         if self.token is not None and not _TOKEN.fullmatch(self.token):
             raise BadInput(f"{TOKEN_VARIABLE} needs 16 or more ASCII characters, with no spaces")
+
+    @property
+    def needs_token(self) -> bool:
+        return self.token is not None or self.named is not None
 
     def answers_to(self, host_header: str) -> bool:
         """Refusing other names stops a web page that has pointed its own name at this machine."""
@@ -64,15 +72,22 @@ class Access:
         listening = _address(self.host)
         return listening is not None and listening.is_unspecified and _address(name) is not None
 
-    def admits(self, authorization: str) -> bool:
-        """Takes the token as a bearer's, or as the password of Basic authentication."""
-        if self.token is None:
-            return True
-        # Digests are compared, so that the time taken does not tell the token's length either.
-        given, wanted = (
-            hashlib.sha256(each).digest() for each in (_secret(authorization), self.token.encode())
-        )
-        return hmac.compare_digest(given, wanted)
+    def viewer(self, authorization: str) -> Viewer | None:
+        """Whose token this is, given as a bearer's or as the password of Basic authentication.
+
+        Raises `BadInput` if the file of named tokens cannot be read.
+        """
+        if not self.needs_token:
+            return ANYONE
+        secret = _secret(authorization)
+        if self.token is not None:
+            # Digests are compared, so that the time taken does not tell the token's length either.
+            given, wanted = (
+                hashlib.sha256(each).digest() for each in (secret, self.token.encode())
+            )
+            if hmac.compare_digest(given, wanted):
+                return Viewer("(single token)")
+        return self.named.holder_of(secret) if self.named and secret else None
 
 
 def _secret(authorization: str) -> bytes:

@@ -3,6 +3,7 @@
 from http import HTTPStatus
 from importlib.metadata import version
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from fastapi import FastAPI, Request, Response, Security
 from fastapi.exceptions import RequestValidationError
@@ -12,16 +13,17 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from workflow.audit.dossier import NoSuchNotice
 from workflow.errors import BadInput, StoreUnavailable
 from workflow.rulebook import RULEBOOKS
-from workflow.web import api, pages
+from workflow.web import api, pages, price_pages, record_pages
 from workflow.web.access import Access
-from workflow.web.errors import NotFound
+from workflow.web.access_log import AccessLog
+from workflow.web.errors import Forbidden, NotFound
 from workflow.web.guard import Guard
 from workflow.web.links import is_api
 from workflow.web.rendering import compile_templates, render
 from workflow.web.site import Site
+from workflow.web.visit import Visit
 
 _ABOUT = (
     "The same data as the pages, read-only. Money is a string, times carry their market's "
@@ -29,7 +31,7 @@ _ABOUT = (
 )
 
 
-def console_app(site: Site, access: Access) -> ASGIApp:
+def console_app(site: Site, access: Access, log: AccessLog | None = None) -> ASGIApp:
     app = FastAPI(
         title="Priceclock",
         description=_ABOUT,
@@ -41,9 +43,11 @@ def console_app(site: Site, access: Access) -> ASGIApp:
     )
     app.state.site = site
     # This only tells OpenAPI of the token. The guard checks it.
-    scheme = [Security(HTTPBearer(auto_error=False))] if access.token else []
+    scheme = [Security(HTTPBearer(auto_error=False))] if access.needs_token else []
     app.include_router(api.router, dependencies=scheme)
     app.include_router(pages.router)
+    app.include_router(price_pages.router)
+    app.include_router(record_pages.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (BadInput, StoreUnavailable, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _answer_to)
@@ -51,7 +55,7 @@ def console_app(site: Site, access: Access) -> ASGIApp:
     list(RULEBOOKS)
     compile_templates()
     app.openapi()
-    return Guard(app, access)
+    return Guard(app, access, log)
 
 
 def _answer_to(request: Request, error: Exception) -> Response:
@@ -59,19 +63,23 @@ def _answer_to(request: Request, error: Exception) -> Response:
     if is_api(request.scope["path"]):
         return JSONResponse({"detail": message}, code)
     heading = "That request cannot be answered" if code == 400 else HTTPStatus(code).phrase
-    site = request.app.state.site
-    return render(site, "problem.html", code, code=code, heading=heading, message=message)
+    visit = Visit(request.app.state.site, request.user, request.url, ZoneInfo("UTC"))
+    return render(visit, "problem.html", code, code=code, heading=heading, message=message)
 
 
 def _explained(error: Exception) -> tuple[int, str]:
     match error:
-        case NotFound() | NoSuchNotice():
+        case NotFound():
             return 404, str(error)
+        case Forbidden():
+            return 403, str(error)
         case BadInput():
             return 400, str(error)
         case RequestValidationError():
             problem = error.errors()[0]
             name = str(problem["loc"][-1])[:60]
+            if problem["type"] == "missing":
+                return 400, f"the parameter {name!r} is needed here"
             if problem["type"] == "extra_forbidden":
                 return 400, f"there is no parameter {name!r} here"
             return 400, f"{name}: {problem['msg']} (got {str(problem['input'])[:60]!r})"

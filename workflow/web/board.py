@@ -1,14 +1,23 @@
 """The board: what is owed, what is open, and what has just gone out."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
-from workflow.audit.search import NoticeFilter, count_notices, find_notices
+from workflow.audit.search import NoticeFilter
 from workflow.audit.time_range import TimeRange
 from workflow.rulebook import PublishedNotice
-from workflow.store import Store
-from workflow.views import Owed, SubjectStatus, open_subjects, owed_next
+from workflow.views import (
+    Held,
+    Owed,
+    SubjectStatus,
+    held_events,
+    missing_days,
+    open_subjects,
+    owed_next,
+)
+from workflow.web.notices import count_for, notices_for
 from workflow.web.subjects import latest_subjects
+from workflow.web.visit import Visit
 
 LATE_DAYS = 30
 _SUBJECTS = 8
@@ -27,6 +36,12 @@ class Board:
     recent: list[PublishedNotice]
     late: list[PublishedNotice]
     late_count: int
+    held: list[Held]
+    missing_days: dict[str, list[date]]
+
+    @property
+    def warned(self) -> list[SubjectStatus]:
+        return [status for status in self.open if status.warnings and not status.held]
 
     @property
     def failed(self) -> list[SubjectStatus]:
@@ -45,26 +60,27 @@ class Board:
         return [each for each in self.owed if each.at and each.at >= self.now]
 
 
-def board_at(store: Store, now: datetime, as_of: datetime | None) -> Board:
-    now = as_of or now
-    still_open = {(each.rulebook, each.subject): each for each in open_subjects(store, as_of)}
+def board_for(visit: Visit) -> Board:
+    store, now = visit.store, visit.now
+    statuses = map(visit.viewer.status, open_subjects(store, visit.as_of))
+    still_open = {(each.rulebook, each.subject): each for each in statuses}
     owed = owed_next(still_open.values())
-    latest, _ = latest_subjects(store, _SUBJECTS, as_of=as_of)
+    latest, _ = latest_subjects(visit, _SUBJECTS)
     pressing = [
-        *(status for status in still_open.values() if status.failure),
+        *(status for status in still_open.values() if status.failure or status.held),
         *(still_open[each.rulebook, each.subject] for each in owed if each.at and each.at >= now),
     ]
     shown = {(each.rulebook, each.subject): each for each in (*pressing, *latest)}
-    until = as_of.isoformat() if as_of else None
-    published = NoticeFilter(published=TimeRange(until=until))
     since = (now - timedelta(days=LATE_DAYS)).isoformat()
-    late = NoticeFilter(published=TimeRange(since, until), late=True)
+    late = NoticeFilter(published=TimeRange(since), late=True)
     return Board(
         now,
         list(still_open.values()),
         owed,
         list(shown.values())[:_SUBJECTS],
-        find_notices(store, published, newest_first=True, limit=_RECENT_NOTICES),
-        find_notices(store, late, newest_first=True, limit=_LATE_NOTICES),
-        count_notices(store, late),
+        notices_for(visit, NoticeFilter(), limit=_RECENT_NOTICES),
+        notices_for(visit, late, limit=_LATE_NOTICES),
+        count_for(visit, late),
+        held_events(store, visit.as_of) if visit.viewer.is_staff else [],
+        missing_days(store, as_of=visit.as_of),
     )

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 from workflow.audit.comparison import leaves
+from workflow.calendars import TradingDay
+from workflow.rulebook.installed import installed
 from workflow.wording import words
 
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -43,6 +45,35 @@ def amount(value: Decimal | str | None, signed: bool = False) -> str:
         return value
     number = Decimal(value)
     return format(number, "+,f" if signed and number else ",f").replace("-", "−")
+
+
+def money(rulebook: str, value: Decimal | str | None, signed: bool = False) -> str:
+    """An amount with its market's currency sign. A sign of letters, such as CHF, gets a space."""
+    book, written = installed(rulebook), amount(value, signed)
+    sign = book.currency if book else ""
+    gap = "\u00a0" if sign[-1:].isalpha() else ""
+    return re.sub(r"^[+−]?(?=[0-9])", lambda start: f"{start[0]}{sign}{gap}", written)
+
+
+def period_name(day: TradingDay | None, period: int) -> str:
+    """A period's number with its start, since nobody knows when the 163rd five minutes are."""
+    if day is None or period not in day.periods:
+        return str(period)
+    return f"{period} ({day.period_start(period).astimezone(day.zone):%H:%M})"
+
+
+def months_to(today: date) -> list[tuple[str, date, date]]:
+    """Last month and this one, each with its first and last day.
+
+    >>> [f"{name}: {first} {last}" for name, first, last in months_to(date(2024, 3, 5))]
+    ['Last month: 2024-02-01 2024-02-29', 'This month: 2024-03-01 2024-03-31']
+    """
+    first, day = today.replace(day=1), timedelta(days=1)
+    following = (first + 31 * day).replace(day=1)
+    return [
+        ("Last month", (first - day).replace(day=1), first - day),
+        ("This month", first, following - day),
+    ]
 
 
 def grid(table: Mapping[str, object]) -> tuple[list[str], dict[str, list[object]]]:

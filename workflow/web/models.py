@@ -1,11 +1,14 @@
 """What the API returns. Where the command line prints the same thing, the fields are the same."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from workflow.rulebook.parameters import ParameterInForce
+from workflow.rulebook.why import PriceExplanation
+from workflow.store.bodies import Origin
+from workflow.views.timeline import MomentType
 
 T = TypeVar("T")
 
@@ -31,6 +34,11 @@ class AboutSubject(BaseModel):
     subject: str
 
 
+class InputWarning(BaseModel):
+    check: str
+    text: str
+
+
 class Notice(AboutSubject):
     """Each kind of notice adds its own fields, such as `situations` or `figures`."""
 
@@ -47,6 +55,28 @@ class Notice(AboutSubject):
     to: list[str]
     title: str
     text: str
+    superseded_by: int | None = Field(description="The correction since which it does not stand.")
+
+
+class StandingPrice(AboutSubject):
+    period: int
+    start: datetime | None
+    node: str
+    price: str
+    status: Literal["provisional", "final"]
+    notice: int
+
+
+class StandingPrices(BaseModel):
+    prices: list[StandingPrice]
+    practice: bool
+
+
+class Explanation(PriceExplanation, AboutSubject):
+    period: int
+    status: Literal["provisional", "final"]
+    notice: int
+    rule: str
 
 
 class Price(BaseModel):
@@ -59,7 +89,7 @@ class Price(BaseModel):
 
 
 class Cause(BaseModel):
-    type: Literal["event", "cut_off", "shared_event", "withdrawal"]
+    type: Literal["event", "cut_off", "shared_event", "withdrawal", "void"]
     name: str
     at: datetime
 
@@ -69,6 +99,9 @@ class Decision(BaseModel):
     cause: Cause
     remarks: list[str]
     state: str
+    version: str | None = Field(description="The rulebook's version.")
+    libraries: dict[str, str]
+    warnings: list[InputWarning]
 
 
 class Event(BaseModel):
@@ -80,6 +113,50 @@ class Event(BaseModel):
     shared: bool
     cause: bool
     set_aside: str | None
+    origin: Origin | None
+    warnings: list[InputWarning]
+    voided_by: int | None
+
+
+class Change(BaseModel):
+    table: str
+    row: str
+    column: str
+    period: int | None
+    old: str | None
+    new: str | None
+    difference: str | None
+
+
+class Revision(BaseModel):
+    values: list[Change]
+    prices: list[Change] = Field(description="Those that moved, the largest move first.")
+    prices_are_published: bool = Field(description="Otherwise they are what the data gives.")
+
+
+class StoredEvent(AboutSubject):
+    id: int
+    at: datetime
+    event: str
+    description: str
+    fields: dict[str, Any] = Field(description="As an event file gives them.")
+    origin: Origin | None
+    warnings: list[InputWarning]
+    held: bool
+    voided_by: int | None
+    tables: dict[str, int] = Field(description="The number of rows in each file.")
+    files: dict[str, str] = Field(description="The path of each file, by its name.")
+    revision: Revision | None
+
+
+class Held(AboutSubject):
+    event_id: int
+    event: str
+    description: str
+    at: datetime
+    account: str | None
+    warnings: list[InputWarning]
+    due: datetime | None = Field(description="When the first notice that waits behind it is due.")
 
 
 class Input(BaseModel):
@@ -139,17 +216,23 @@ class Subject(AboutSubject):
     duties: list[Duty]
     waiting: list[str] = Field(description="Events on record that have not been decided.")
     failure: str | None
+    warnings: list[InputWarning]
+    held: Held | None
+    currency: str
 
 
 class Moment(BaseModel):
     record_id: int
     at: datetime
-    type: Literal["event", "decision", "cut_off", "notice", "failure"]
+    type: MomentType
     name: str
     text: str
     rule: str
     due: datetime | None
     late: bool
+    superseded_by: int | None
+    voided_by: int | None
+    origin: Origin | None
 
 
 class Stage(BaseModel):
@@ -163,7 +246,7 @@ class Story(Subject):
 
 
 class Owed(AboutSubject):
-    type: Literal["duty", "cut_off"]
+    type: Literal["duty", "cut_off", "approval"]
     party: str
     what: str
     rule: str | None
@@ -175,11 +258,14 @@ class Owed(AboutSubject):
 
 class Board(BaseModel):
     now: datetime
+    practice: bool = Field(description="Nothing in a practice store was really published.")
     open_count: int
     overdue_count: int
     late_count: int = Field(description="Late notices in the last 30 days.")
     owed: Listing[Owed]
     failed: list[Subject]
+    held: list[Held]
+    missing_days: dict[str, list[date]] = Field(description="By rulebook.")
     subjects: list[Subject] = Field(description="The most pressing few, then the latest.")
     recent_notices: list[Notice]
     late_notices: list[Notice]
@@ -189,6 +275,7 @@ class Tally(BaseModel):
     rulebook: str
     party: str
     rule: str
+    what: str | None = Field(description="What is owed, in words.")
     assumed: bool
     met: int
     late: int
@@ -204,6 +291,10 @@ class Tally(BaseModel):
 
 class Breach(Obligation, AboutSubject):
     notice_id: int | None
+    reason: str | None = Field(description="Why a notice was late, as its publisher recorded it.")
+    held_up_by: str = Field(description="Who had the next move when it fell due.")
+    cause: str | None = Field(description="What the trail shows of a notice's delay.")
+    statements: list[str]
 
 
 class Compliance(BaseModel):
@@ -211,3 +302,4 @@ class Compliance(BaseModel):
     until: str | None
     duties: list[Tally]
     breaches: Listing[Breach]
+    missing_days: dict[str, list[date]] = Field(description="By rulebook.")

@@ -1,34 +1,23 @@
-"""The pages' routes."""
+"""The routes of the board, the lists and the reports."""
 
 from datetime import datetime
-from pathlib import PurePosixPath
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Request, Response
 
 from workflow.audit.compliance import BREACHES, STATUSES
-from workflow.audit.dossier import dossier_of, notice_record
-from workflow.audit.search import read_notice
 from workflow.rulebook.installed import zone_of
-from workflow.web.board import LATE_DAYS
-from workflow.web.charts.prices import PriceChart
+from workflow.views.sheets import missing_days_sheet, notices_sheet
+from workflow.web import downloads
+from workflow.web.board import LATE_DAYS, board_for
 from workflow.web.charts.scales import TimeScale
-from workflow.web.errors import NotFound
-from workflow.web.notices import files_for, recent_kinds_and_parties
-from workflow.web.prices import SubjectPrices, largest_first
-from workflow.web.queries import (
-    AsOf,
-    ComplianceQuery,
-    NoticeQuery,
-    PriceQuery,
-    SubjectQuery,
-    TimelineQuery,
-)
+from workflow.web.compliance import duty_words, explained
+from workflow.web.downloads import download
+from workflow.web.notices import recent_kinds_and_parties
+from workflow.web.queries import ComplianceQuery, NoticeQuery, OnPage, SubjectQuery, TimelineQuery
 from workflow.web.rendering import render
-from workflow.web.site import TheSite
-from workflow.web.subjects import Deadline, rulebooks_in
-from workflow.wording import iso_time
+from workflow.web.subjects import Deadline, rulebooks_in, story_of
+from workflow.web.visit import TheVisit
 
 router = APIRouter(include_in_schema=False)
 
@@ -36,53 +25,71 @@ _MOST_STAGES = 10
 _MOST_MET_DEADLINES = 60
 
 
+class SubjectsPage(SubjectQuery, OnPage): ...
+
+
+class TimelinePage(TimelineQuery, OnPage): ...
+
+
+class NoticesPage(NoticeQuery, OnPage): ...
+
+
+class CompliancePage(ComplianceQuery, OnPage): ...
+
+
 @router.get("/")
-def board(request: Request, site: TheSite, query: Annotated[AsOf, Query()]) -> Response:
-    found, zone = site.board(query.as_of), site.zone()
+def board(visit: TheVisit, query: Annotated[OnPage, Query()]) -> Response:
+    found = board_for(visit)
+    if query.download:
+        owed = downloads.owed_sheet(found.owed, visit)
+        return download(visit, query.download, {"owed": lambda: owed})
     return render(
-        site,
+        visit,
         "board.html",
         board=found,
-        page=query.page_of(found.not_overdue, request.url),
-        zone=zone,
-        as_of=found.now if query.as_of else None,
-        as_of_text=iso_time(found.now, zone) if query.as_of else None,
-        has_many_zones=any(zone_of(name) != zone for name in rulebooks_in(site.store)),
+        page=query.page_of(found.not_overdue, visit.url),
+        zone=visit.zone,
+        has_many_zones=any(zone_of(name) != visit.zone for name in rulebooks_in(visit.store)),
         late_days=LATE_DAYS,
     )
 
 
 @router.get("/subjects")
-def subjects(request: Request, site: TheSite, query: Annotated[SubjectQuery, Query()]) -> Response:
-    page = query.find(site.store, request.url)
-    return render(site, "subjects.html", page=page, query=query, rulebooks=rulebooks_in(site.store))
+def subjects(visit: TheVisit, query: Annotated[SubjectsPage, Query()]) -> Response:
+    page = query.find(visit)
+    if query.download:
+        lists = {"subjects": lambda: downloads.subjects_sheet(page.items)}
+        return download(visit, query.download, lists)
+    rulebooks = rulebooks_in(visit.store)
+    return render(visit, "subjects.html", page=page, query=query, rulebooks=rulebooks)
 
 
 @router.get("/subjects/{rulebook}/{subject:path}")
 def subject(
-    request: Request,
-    site: TheSite,
-    rulebook: str,
-    subject: str,
-    query: Annotated[TimelineQuery, Query()],
+    visit: TheVisit, rulebook: str, subject: str, query: Annotated[TimelinePage, Query()]
 ) -> Response:
-    story = site.story(rulebook, subject, query.as_of)
+    story = story_of(visit, rulebook, subject)
+    if query.download:
+        lists = {
+            "deadlines": lambda: downloads.deadlines_sheet(story),
+            "timeline": lambda: downloads.timeline_sheet(story.moments),
+        }
+        return download(visit, query.download, lists, subject)
     deadlines, status = story.deadlines, story.status
-    rows = _without_the_oldest_met(deadlines)
+    rows = deadlines if query.whole else _without_the_oldest_met(deadlines)
     times: list[datetime] = [time for row in rows for time in (row.due, row.done) if time]
     is_running = any(duty.due for duty in status.owed)
     return render(
-        site,
+        visit,
         "subject.html",
         status=status,
         now=story.now,
-        as_of=story.now if query.as_of else None,
         stages=story.stages[-_MOST_STAGES:],
         rows=rows,
         rows_left_out=len(deadlines) - len(rows),
         is_running=is_running,
         axis=times and TimeScale([*times, story.now] if is_running else times, status.zone),
-        page=query.timeline(story.moments, request.url),
+        page=query.timeline(story.moments, visit.url),
     )
 
 
@@ -92,105 +99,61 @@ def _without_the_oldest_met(deadlines: list[Deadline]) -> list[Deadline]:
     return [each for place, each in enumerate(deadlines) if place not in left_out]
 
 
-@router.get("/prices/{rulebook}/{subject:path}")
-def prices(
-    request: Request,
-    site: TheSite,
-    rulebook: str,
-    subject: str,
-    query: Annotated[PriceQuery, Query()],
-) -> Response:
-    story = site.story(rulebook, subject)
-    found = SubjectPrices(site.store, story.records)
-    chosen = found.focus(query.period, query.node)
-    by_period = by_node = None
-    if chosen:
-        along_day = [found.pair(period, chosen.point) for period in found.periods]
-        by_period = PriceChart(along_day, [str(pair.period) for pair in along_day])
-        along_grid = found.pairs(period=chosen.period)
-        along_grid.sort(key=lambda pair: float(pair.final or pair.provisional or 0))
-        by_node = PriceChart(along_grid, [pair.point for pair in along_grid])
-    others = [pair for pair in found.others if pair.table != "figures" and pair.has_changed]
-    changes = [*found.changes, *largest_first(others)]
-    return render(
-        site,
-        "prices.html",
-        status=story.status,
-        prices=found,
-        chosen=chosen,
-        by_period=by_period,
-        by_node=by_node,
-        page=query.page_of(changes, request.url),
-    )
-
-
 @router.get("/notices")
-def notices(request: Request, site: TheSite, query: Annotated[NoticeQuery, Query()]) -> Response:
-    kinds, parties = recent_kinds_and_parties(site.store)
+def notices(visit: TheVisit, query: Annotated[NoticesPage, Query()]) -> Response:
+    page = query.find(visit)
+    if query.download:
+        return download(visit, query.download, {"notices": lambda: notices_sheet(page.items)})
+    kinds, parties = recent_kinds_and_parties(visit)
     return render(
-        site,
+        visit,
         "notices.html",
-        page=query.find(site.store, request.url),
+        page=page,
         query=query,
-        rulebooks=rulebooks_in(site.store),
+        rulebooks=rulebooks_in(visit.store),
         kinds=kinds,
         parties=parties,
     )
 
 
-@router.get("/notices/{notice_id}")
-def notice(site: TheSite, notice_id: int) -> Response:
-    dossier = dossier_of(site.store, notice_id)
-    return render(
-        site,
-        "notice.html",
-        dossier=dossier,
-        files={name: len(text.encode()) for name, text in files_for(dossier.notice).items()},
-        changes=largest_first(dossier.comparison.changes) if dossier.comparison else [],
-    )
-
-
-@router.get("/notices/{notice_id}/files/{name}")
-def notice_file(site: TheSite, notice_id: int, name: str) -> Response:
-    record = notice_record(site.store, notice_id)
-    files = files_for(read_notice(site.store, record, with_tables=True))
-    if name not in files:
-        raise NotFound(f"notice {notice_id} has no file {name!r}")
-    # Never a type that a browser would run, whatever a rulebook calls its file.
-    media_type = "text/csv" if PurePosixPath(name).suffix == ".csv" else "text/plain"
-    disposition = f"attachment; filename*=UTF-8''{quote(name)}"
-    return Response(files[name], 200, {"Content-Disposition": disposition}, media_type)
-
-
 @router.get("/compliance")
-def compliance(
-    request: Request, site: TheSite, query: Annotated[ComplianceQuery, Query()]
-) -> Response:
-    report = query.report(site)
+def compliance(visit: TheVisit, query: Annotated[CompliancePage, Query()]) -> Response:
+    report, owed = query.report(visit), duty_words(visit)
+    if query.download:
+        lists = {
+            "breaches": lambda: downloads.breaches_sheet(report, explained(visit, report.breaches)),
+            "duties": lambda: downloads.duties_sheet(report, owed),
+            "missing-days": lambda: missing_days_sheet(report),
+        }
+        return download(visit, query.download, lists)
+    page = query.page_of(report.breaches[::-1], visit.url)
     return render(
-        site,
+        visit,
         "compliance.html",
         report=report,
-        page=query.page_of(report.breaches[::-1], request.url),
+        page=page,
+        explained=list(explained(visit, page.items)),
+        owed=owed,
         query=query,
-        rulebooks=rulebooks_in(site.store),
+        rulebooks=rulebooks_in(visit.store),
         statuses=STATUSES,
         breaches=BREACHES,
     )
 
 
 @router.get("/chain")
-def chain(site: TheSite) -> Response:
+def chain(visit: TheVisit) -> Response:
+    site = visit.site
     return render(
-        site,
+        visit,
         "chain.html",
         chain=site.chain(),
-        zone=site.zone(),
+        zone=visit.zone,
         every=site.watch.every,
         now=site.clock.now(),
     )
 
 
 @router.get("/api")
-def api_reference(request: Request, site: TheSite) -> Response:
-    return render(site, "api.html", schema=request.app.openapi())
+def api_reference(request: Request, visit: TheVisit) -> Response:
+    return render(visit, "api.html", schema=request.app.openapi())

@@ -1,15 +1,15 @@
 """All that a subject has published as provisional or as final, for charts and tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
 
-from workflow.audit.comparison import PricePair, compare_prices
-from workflow.audit.search import read_notice
-from workflow.store import Store
-from workflow.store.records import Record
+from workflow.audit.comparison import PricePair, compare_prices, leaves
+from workflow.audit.search import read_notices
+from workflow.rulebook import PublishedNotice
 from workflow.web.errors import NotFound
+from workflow.web.subjects import Story
 
 
 def largest_first(changes: Iterable[PricePair]) -> list[PricePair]:
@@ -19,13 +19,20 @@ def largest_first(changes: Iterable[PricePair]) -> list[PricePair]:
 class SubjectPrices:
     """Unlike a `Comparison`, it keeps the prices that have only been provisional, or only final."""
 
-    def __init__(self, store: Store, records: Sequence[Record]) -> None:
-        notices = (read_notice(store, each) for each in records if each.type == "notice")
-        by_id = {record.id: record for record in records}
+    def __init__(self, story: Story) -> None:
+        visit = story.visit
+        records = {record.id: record for record in story.records if record.type == "notice"}
+        published = read_notices(visit.store, list(records.values()))
+        self.published = [visit.shown(each) for each in published]
+        standing = [each for each in self.published if not each.superseded_by]
+        priced = [records[each.id] for each in standing if each.price_status]
+        tables = {
+            each.id: each.tables for each in read_notices(visit.store, priced, with_tables=True)
+        }
         self.notices = [
-            read_notice(store, by_id[each.id], with_tables=True) if each.price_status else each
-            for each in notices
+            each.model_copy(update={"tables": tables.get(each.id, {})}) for each in standing
         ]
+        """Those that stand."""
         self._provisional, self._final = self._table("provisional"), self._table("final")
         self.periods = sorted(self._provisional.keys() | self._final.keys())
         self.nodes = sorted(set[str]().union(*self._provisional.values(), *self._final.values()))
@@ -72,6 +79,15 @@ class SubjectPrices:
         ]
         comparison = compare_prices(without_nodes)
         return comparison.pairs if comparison else []
+
+    def figures(self) -> list[tuple[PublishedNotice, str, str]]:
+        """Each figure of each notice that stands, with its name."""
+        return [
+            (notice, " ".join(path), str(value))
+            for notice in self.notices
+            for path, value in leaves(notice.details.get("figures"))
+            if value is not None
+        ]
 
     def focus(self, period: int | None, node: str | None) -> PricePair | None:
         """The price to chart around. What is not given is that of the largest change or price."""

@@ -1,32 +1,36 @@
 """The query parameters, which the pages and the API share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from starlette.datastructures import URL
 
-from workflow.audit.compliance import ComplianceReport, compliance_report
-from workflow.audit.search import NoticeFilter, count_notices, find_notices, typed
+from workflow.audit.compliance import ComplianceReport
+from workflow.audit.search import NoticeFilter, typed
 from workflow.rulebook import RULEBOOKS, PublishedNotice
-from workflow.store import Store
 from workflow.views import Moment, SubjectStatus
+from workflow.views.price_history import PriceFilter
+from workflow.views.why import ExplainedPrice, why_price
+from workflow.web.compliance import report_for
+from workflow.web.notices import count_for, notices_for
 from workflow.web.paging import Page
-from workflow.web.site import Site
-from workflow.web.subjects import latest_subjects
+from workflow.web.subjects import latest_subjects, story_of
+from workflow.web.visit import Visit
 
 T = TypeVar("T")
 
 _TIME = "A date, or an ISO date and time. Without an offset, it is in the market's zone."
-_PAGING = {"limit", "offset"}
+AS_OF = f"Give only what was on record by this instant. {_TIME}"
+_EVERY_ITEM = 10**9
 
 
-class Paged(BaseModel):
+class AsOf(BaseModel):
     # A misspelt filter must not pass for a search that found everything.
     model_config = ConfigDict(extra="forbid")
 
-    limit: int = Field(50, ge=1, le=200, description="Items on a page, up to 200.")
-    offset: int = Field(0, ge=0, le=10**9, description="Items to skip.")
+    as_of: str | None = Field(None, max_length=60, description=AS_OF)
 
     @model_validator(mode="before")
     @classmethod
@@ -34,16 +38,31 @@ class Paged(BaseModel):
         """A form sends its empty fields too."""
         return {name: value for name, value in given.items() if str(value).strip()}
 
+
+class Paged(AsOf):
+    limit: int = Field(50, ge=1, le=200, description="Items on a page, up to 200.")
+    offset: int = Field(0, ge=0, le=10**9, description="Items to skip.")
+
     def page_of(self, items: Sequence[T], url: URL) -> Page[T]:
         page = items[self.offset : self.offset + self.limit]
         return Page(page, len(items), self.limit, self.offset, url)
 
 
-class AsOf(Paged):
-    as_of: str | None = Field(None, max_length=60, description=f"A past instant. {_TIME}")
+class OnPage(Paged):
+    """What a page takes beyond its route in the API."""
+
+    download: str | None = Field(None, max_length=80)
+    whole: bool = False
+    """Show the whole list on one page, to print it."""
+
+    @model_validator(mode="after")
+    def _unpaged(self) -> "OnPage":
+        if self.whole or self.download:
+            self.limit, self.offset = _EVERY_ITEM, 0
+        return self
 
 
-class TimelineQuery(AsOf):
+class TimelineQuery(Paged):
     record: int | None = Field(None, description="Turn to the page that holds this record.")
 
     def timeline(self, moments: list[Moment], url: URL) -> Page[Moment]:
@@ -58,21 +77,54 @@ class SubjectQuery(Paged):
     name: str | None = Field(None, description="Part of the subject's name, such as 2006-07.")
     open: bool = Field(False, description="Only the subjects that are still open.")
 
-    def find(self, store: Store, url: URL) -> Page[SubjectStatus]:
+    def find(self, visit: Visit) -> Page[SubjectStatus]:
         found, total = latest_subjects(
-            store,
+            visit,
             self.limit,
             self.offset,
             rulebook=RULEBOOKS[self.rulebook].name if self.rulebook else None,
             named=typed("name", self.name),
             only_open=self.open,
         )
-        return Page(found, total, self.limit, self.offset, url)
+        return Page(found, total, self.limit, self.offset, visit.url)
 
 
 class PriceQuery(Paged):
     node: str | None = Field(None, description="A node's name.")
     period: int | None = Field(None, ge=1, description="A period's number.")
+
+
+class WhyQuery(AsOf):
+    node: str = Field(max_length=200, description="A node's name.")
+    period: int = Field(ge=1, le=10**6, description="A period's number.")
+
+    def explain(self, visit: Visit, rulebook: str, subject: str) -> ExplainedPrice:
+        visit.require_staff("a price's explanation")
+        story_of(
+            visit, rulebook, subject
+        )  # An unknown subject is not found, as on its other pages.
+        return why_price(
+            visit.store, rulebook, subject, self.period, self.node.strip(), visit.as_of
+        )
+
+
+class HistoryQuery(AsOf):
+    node: str | None = Field(None, description="Nodes' names, with commas between them.")
+    since: str | None = Field(None, description="From this trading date, or this period's start.")
+    until: str | None = Field(None, description="Up to and including this one.")
+    rulebook: str | None = Field(None, description="A rulebook's name.")
+    subject: str | None = Field(None, description="One trading day.")
+    final: bool = Field(False, description="Leave out provisional prices.")
+
+    def wanted(self, visit: Visit) -> PriceFilter:
+        filters = self.model_dump(include=set(HistoryQuery.model_fields) - {"as_of"})
+        return replace(PriceFilter.from_text(**filters), as_of=visit.as_of)
+
+
+class PriceFileQuery(HistoryQuery):
+    format: Literal["json", "csv", "xlsx", "parquet"] = Field(
+        "json", description="json, csv in the Electricity Authority's layout, xlsx or parquet."
+    )
 
 
 class NoticeQuery(Paged):
@@ -90,15 +142,16 @@ class NoticeQuery(Paged):
         "newest", description="Which come first. With oldest, new notices do not shift the pages."
     )
 
-    def find(self, store: Store, url: URL) -> Page[PublishedNotice]:
-        wanted = NoticeFilter.from_text(**self.model_dump(exclude={*_PAGING, "order"}))
-        found = find_notices(
-            store, wanted, newest_first=self.order == "newest", offset=self.offset, limit=self.limit
+    def find(self, visit: Visit) -> Page[PublishedNotice]:
+        filters = self.model_dump(exclude={*OnPage.model_fields, "order"})
+        wanted, newest_first = NoticeFilter.from_text(**filters), self.order == "newest"
+        found = notices_for(
+            visit, wanted, newest_first=newest_first, offset=self.offset, limit=self.limit
         )
         # A page that is not full is the last, which saves searching again to count.
         is_last = len(found) < self.limit and (found or not self.offset)
-        total = self.offset + len(found) if is_last else count_notices(store, wanted)
-        return Page(found, total, self.limit, self.offset, url)
+        total = self.offset + len(found) if is_last else count_for(visit, wanted)
+        return Page(found, total, self.limit, self.offset, visit.url)
 
 
 class ComplianceQuery(Paged):
@@ -107,5 +160,5 @@ class ComplianceQuery(Paged):
     rulebook: str | None = Field(None, description="A rulebook's name.")
     party: str | None = Field(None, description="Such as grid_owner.")
 
-    def report(self, site: Site) -> ComplianceReport:
-        return compliance_report(site.store, site.now(), **self.model_dump(exclude=_PAGING))
+    def report(self, visit: Visit) -> ComplianceReport:
+        return report_for(visit, **self.model_dump(exclude=set(OnPage.model_fields)))

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from typing import Any
+from urllib.parse import parse_qsl
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
@@ -10,11 +11,14 @@ from workflow import wording
 from workflow.errors import StoreUnavailable
 from workflow.escaping import visible
 from workflow.rulebook.installed import installed, zone_of
+from workflow.views.why import can_explain
 from workflow.web import formats
+from workflow.web.charts.sketches import Drawing
 from workflow.web.charts.strips import Strip, colour_of
-from workflow.web.links import link
-from workflow.web.site import Site
+from workflow.web.visit import Visit
 
+_NOT_KEPT = ("as_of", "offset", "record")
+"""The parameters that the form for another instant leaves behind."""
 _TEMPLATES = Environment(
     loader=PackageLoader("workflow.web"),
     autoescape=True,
@@ -25,7 +29,9 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters.update(words=wording.words, label=formats.label, capital=formats.capital)
 _TEMPLATES.globals.update(
+    Drawing=Drawing,
     Strip=Strip,
+    can_explain=can_explain,
     amount=formats.amount,
     between=formats.between,
     installed=installed,
@@ -33,7 +39,9 @@ _TEMPLATES.globals.update(
     counted=wording.counted,
     grid=formats.grid,
     iso_time=wording.iso_time,
-    link=link,
+    months_to=formats.months_to,
+    money=formats.money,
+    period_name=formats.period_name,
     local_time=wording.local_time,
     spans=wording.spans,
     zone_of=zone_of,
@@ -45,12 +53,18 @@ def compile_templates() -> None:
         _TEMPLATES.get_template(name)
 
 
-def render(site: Site, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
+def render(visit: Visit, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
     identity = None
     with suppress(StoreUnavailable, ValueError):  # The page that says so must still be shown.
-        identity = site.store.identity()
+        identity = visit.store.identity()
     page = _TEMPLATES.get_template(template).render(
-        mode=identity and identity.mode, chain_state=site.watch.latest.state, **context
+        visit=visit,
+        link=visit.link,
+        as_of=visit.as_of,
+        kept=[each for each in parse_qsl(visit.url.query) if each[0] not in _NOT_KEPT],
+        mode=identity and identity.mode,
+        chain_state=visit.site.watch.latest.state,
+        **context,
     )
     # Escaping leaves control codes, and the marks that would make text read backwards.
     return HTMLResponse(visible(page), status_code)

@@ -1,7 +1,7 @@
 """Subjects, as the console lists them and tells their story."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from itertools import groupby
@@ -15,8 +15,10 @@ from workflow.store.bodies import DecisionBody
 from workflow.store.records import Record, to_micros
 from workflow.store.tables import SUBJECTS
 from workflow.views import Moment, SubjectStatus, moments
-from workflow.views.status import position_as_of, status_at, statuses_of
+from workflow.views.past import may_be_open, position_as_of
+from workflow.views.status import status_at, statuses_of
 from workflow.web.errors import NotFound
+from workflow.web.visit import Visit
 from workflow.wording import words
 
 _LAST = datetime.max.replace(tzinfo=UTC)
@@ -47,17 +49,31 @@ class Stage(NamedTuple):
 class Story:
     status: SubjectStatus
     now: datetime
-    records: Sequence[Record]
+    on_record: Sequence[Record]
+    """All of the subject's records by then, even those that the visit may not see."""
+    visit: Visit
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return list(filter(self.visit.sees, self.on_record))
 
     @cached_property
     def moments(self) -> list[Moment]:
-        return moments(self.records)
+        found = moments(self.on_record)
+        if self.visit.viewer.is_staff:
+            return found
+        seen = {record.id for record in self.records}
+        return [
+            replace(each, origin=None)
+            for each in found
+            if each.record_id in seen and each.type in ("event", "notice")
+        ]
 
     @property
     def stages(self) -> list[Stage]:
         decided = (
             Stage(record.instant, DecisionBody.model_validate_json(record.body).standing.periods)
-            for record in self.records
+            for record in self.on_record
             if record.type == "decision"
         )
         changes = groupby(decided, lambda stage: stage.periods)
@@ -74,7 +90,7 @@ class Story:
                 each.rule,
                 each.due,
                 each.met_at,
-                each.status(self.now),
+                each.status(self.status.duty_time(self.now)),
                 each.assumed,
                 tuple(each.notes),
             )
@@ -96,16 +112,13 @@ class Story:
         return sorted([*duties, *notices], key=lambda each: each.due or each.done or _LAST)
 
 
-def story_of(
-    store: Store, rulebook: str, subject: str, now: datetime, as_of: datetime | None
-) -> Story:
+def story_of(visit: Visit, rulebook: str, subject: str) -> Story:
     # PostgreSQL refuses even to look for a name that holds U+0000.
     if "\x00" not in rulebook + subject:
-        position = position_as_of(store, rulebook, subject, as_of)
+        position = position_as_of(visit.store, rulebook, subject, visit.as_of)
         if status := status_at(position):
-            return Story(status, as_of or now, position.records)
-    then = " by that time" if as_of else ""
-    raise NotFound(f"the store has nothing about {subject!r} in {rulebook!r}{then}")
+            return Story(visit.viewer.status(status), visit.now, position.records, visit)
+    raise NotFound(f"the store has nothing about {subject!r} in {rulebook!r}{visit.by_then}")
 
 
 def rulebooks_in(store: Store) -> list[str]:
@@ -114,26 +127,26 @@ def rulebooks_in(store: Store) -> list[str]:
 
 
 def latest_subjects(
-    store: Store,
+    visit: Visit,
     limit: int,
     offset: int = 0,
     *,
     rulebook: str | None = None,
     named: str | None = None,
     only_open: bool = False,
-    as_of: datetime | None = None,
 ) -> tuple[list[SubjectStatus], int]:
     """Some of the subjects, the latest to open first, and how many there are."""
-    wanted = select(SUBJECTS)
+    store, as_of, wanted = visit.store, visit.as_of, select(SUBJECTS)
     if rulebook:
         wanted = wanted.where(SUBJECTS.c.rulebook == rulebook)
     if named:
         wanted = wanted.where(SUBJECTS.c.subject.icontains(named, autoescape=True))
     if only_open:
-        wanted = wanted.where(SUBJECTS.c.closed_at.is_(None))
+        wanted = wanted.where(may_be_open(as_of))
     if as_of:
         wanted = wanted.where(SUBJECTS.c.opened_at <= to_micros(as_of))
     order = (SUBJECTS.c.opened_at.desc(), SUBJECTS.c.rulebook, SUBJECTS.c.subject.desc())
     with store.database.reading() as connection:
         total = connection.scalar(select(func.count()).select_from(wanted.subquery())) or 0
-    return statuses_of(store, wanted.order_by(*order).limit(limit).offset(offset), as_of), total
+    found = statuses_of(store, wanted.order_by(*order).limit(limit).offset(offset), as_of)
+    return [visit.viewer.status(each) for each in found], total

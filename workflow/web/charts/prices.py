@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from workflow.audit.comparison import PricePair
+from workflow.calendars import TradingDay
 from workflow.web.charts.scales import PriceScale, Tick
 
 _MOST_LABELS = 12
@@ -20,8 +22,17 @@ class Slot(NamedTuple):
     final: float | None
 
 
+def period_ticks(day: TradingDay | None, periods: Sequence[int]) -> tuple[list[str], int]:
+    """Labels, and which of each few to show. Periods of under half an hour are known by time."""
+    if day is None or day.period_length >= timedelta(minutes=30):
+        return [str(period) for period in periods], -1
+    return [f"{day.period_start(period).astimezone(day.zone):%H:%M}" for period in periods], 0
+
+
 class PriceChart:
-    def __init__(self, pairs: Sequence[PricePair], labels: Sequence[str]) -> None:
+    def __init__(
+        self, pairs: Sequence[PricePair], labels: Sequence[str], first_tick: int = -1
+    ) -> None:
         self.scale = PriceScale(
             float(price)
             for pair in pairs
@@ -41,7 +52,7 @@ class PriceChart:
         ]
         every = math.ceil(len(pairs) / _MOST_LABELS)
         ticks = [Tick(slot.middle, text) for slot, text in zip(self.slots, labels, strict=True)]
-        self.ticks = ticks[every - 1 :: every]
+        self.ticks = ticks[first_tick % every :: every]
 
     def _height(self, price: str | None) -> float | None:
         return None if price is None else self.scale.place(float(price))
