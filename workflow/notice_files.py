@@ -12,10 +12,13 @@ PRACTICE = "PRACTICE-"
 
 def files_of(notice: PublishedNotice, *, is_practice: bool = False) -> dict[str, str]:
     """A notice's documents by file name. A name says if it is practice, or no longer stands."""
-    files = _documents(notice, is_practice)
-    if notice.superseded_by is None:
-        return files
-    return {_superseded(name): text for name, text in files.items()}
+    files = documents_of(notice)
+    return {marked_name(notice, name, is_practice): text for name, text in files.items()}
+
+
+def marked_name(notice: PublishedNotice, name: str, is_practice: bool) -> str:
+    name = PRACTICE * is_practice + name
+    return name if notice.superseded_by is None else _superseded(name)
 
 
 def write_files(notice: PublishedNotice, folder: Path, *, is_practice: bool = False) -> list[Path]:
@@ -27,24 +30,23 @@ def mark_superseded(
     notice: PublishedNotice, folder: Path, *, is_practice: bool = False
 ) -> list[Path]:
     """Rename those of a superseded notice's files that are still in the folder."""
+    names = [PRACTICE * is_practice + name for name in documents_of(notice)]
     return [
         (folder / name).replace(folder / _superseded(name))
-        for name in _documents(notice, is_practice)
+        for name in names
         if (folder / name).exists()
     ]
 
 
-def _documents(notice: PublishedNotice, is_practice: bool) -> dict[str, str]:
+def documents_of(notice: PublishedNotice) -> dict[str, str]:
+    """A notice's documents, under the names that they had when it was published live."""
     files = RULEBOOKS[notice.rulebook].files(notice)
     if notice.kind == "correction" and not files:
         title = markdown_text(f"{notice.title}: {notice.subject}")
         text = f"# {title}\n\n{markdown_text(notice.text)}\n"
         files = {f"{notice.subject}-{notice.id}-correction.md": text}
-    mark = PRACTICE if is_practice else ""
     # A name may come from a party's, so it is made safe.
-    return {
-        mark + re.sub(r"[^\w.-]+", "-", name).lstrip(".-"): text for name, text in files.items()
-    }
+    return {re.sub(r"[^\w.-]+", "-", name).lstrip(".-"): text for name, text in files.items()}
 
 
 def _superseded(name: str) -> str:

@@ -46,7 +46,8 @@ def runs(firsts: Ints, counts: Ints) -> Ints:
     >>> runs(np.array([7, 2]), np.array([2, 3])).tolist()
     [7, 8, 2, 3, 4]
     """
-    return np.arange(counts.sum()) + (firsts - (counts.cumsum() - counts)).repeat(counts)
+    numbers: Ints = np.arange(counts.sum()) + (firsts - (counts.cumsum() - counts)).repeat(counts)
+    return numbers
 
 
 def to_watts(mw: float) -> float:

@@ -184,7 +184,7 @@ class Solver:
 
     def basic(self) -> Flags:
         """Which variables are in the basis."""
-        _, numbers = self._highs.getBasicVariables()
+        _, numbers = self._highs.getBasicVariables()  # type: ignore[attr-defined]
         is_basic = np.zeros(len(self._matrix.cost) + self._matrix.row_count, bool)
         is_basic[self._block.columns[numbers[numbers >= 0]]] = True
         is_basic[len(self._matrix.cost) - 1 - numbers[numbers < 0]] = True

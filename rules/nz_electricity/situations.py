@@ -76,8 +76,8 @@ def examine(
         causes["scada"] = "the grid owner's notice"
     # Never beside another situation (3.7A), and never once relaxed (2B.3).
     may_be_washer = not causes and not is_relaxed
-    if may_be_washer and (cause := spring_washer_cause(case, period, solution, trigger_ratio)):
-        causes["spring_washer"] = cause
+    if may_be_washer and (washer := spring_washer_cause(case, period, solution, trigger_ratio)):
+        causes["spring_washer"] = washer
     return Finding(solution, causes)
 
 

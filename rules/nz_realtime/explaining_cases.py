@@ -80,7 +80,7 @@ def _grid(solved: Solved, prices: Prices) -> SolvedGrid:
 
 
 def _products(programme: Programme) -> dict[int, Product]:
-    products = {}
+    products: dict[int, Product] = {}
     for name, unit in programme.units.items():
         products |= dict.fromkeys(unit.energy, Product(name, "energy", unit.offer.node))
         products |= {at: Product(name, each.reserve_class) for at, each in unit.reserve.items()}

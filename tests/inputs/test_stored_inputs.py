@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.desk import CLEAN, MONDAY, INFEASIBLE, Desk, demand
+from tests.support.desk import CLEAN, INFEASIBLE, MONDAY, Desk, demand
 from workflow.replay.scenario import read_submissions
 from workflow.store import Store
 

@@ -88,7 +88,9 @@ def test_a_superseded_notice_is_marked_everywhere_but_not_before_its_correction(
     assert standing(as_of="2006-07-11T11:15") == set()
     assert standing(as_of="2006-07-11T10:00") == {wrong["id"]}
     for path, answer in crawl(client, "/?as_of=2006-07-11T10:00").items():
-        marks = [word for word in ("Superseded by", "no longer stand", "Voided") if word in answer.text]
+        marks = [
+            word for word in ("Superseded by", "no longer stand", "Voided") if word in answer.text
+        ]
         assert path.startswith("/api") or not marks, path
 
 

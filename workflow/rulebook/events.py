@@ -45,6 +45,8 @@ class Recipient(Protocol):
 
     name: str
     zone: ZoneInfo
+    publisher: str
+    regulator: str
 
     def parameter(self, name: str) -> Parameter[Any]: ...
     def canonical_subject(self, text: str) -> str: ...

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from workflow.audit.comparison import Comparison, compare_prices
 from workflow.audit.dossier import Dossier, dossier_of
 from workflow.audit.search import NoticeFilter, count_notices, find_notices, read_notice
-from workflow.notice_files import PRACTICE, SUPERSEDED, files_of
+from workflow.notice_files import documents_of, marked_name
 from workflow.rulebook import PublishedNotice
 from workflow.rulebook.installed import installed
 from workflow.store.records import CORRECTION_KEY
@@ -90,12 +90,12 @@ def _comparison(visit: Visit, dossier: Dossier) -> Comparison | None:
 
 
 def files_for(notice: PublishedNotice) -> dict[str, str]:
-    return files_of(notice) if installed(notice.rulebook) else {}
+    return documents_of(notice) if installed(notice.rulebook) else {}
 
 
 def marked(visit: Visit, notice: PublishedNotice, name: str) -> str:
     """The name under which a notice's file is saved. Its address stays the same throughout."""
-    return SUPERSEDED * bool(notice.superseded_by) + PRACTICE * visit.site.is_practice() + name
+    return marked_name(notice, name, visit.site.is_practice())
 
 
 def recent_kinds_and_parties(visit: Visit) -> tuple[list[str], list[str]]:

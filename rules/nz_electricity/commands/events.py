@@ -13,7 +13,8 @@ from workflow.errors import BadInput
 
 By = Annotated[events.Reviser, typer.Option(help="Who gives it.")]
 Rows = Annotated[
-    list[str] | None, typer.Option(help='One revised row, as "demand: period=36, node=WKM, mw=200".')
+    list[str] | None,
+    typer.Option(help='One revised row, as "demand: period=36, node=WKM, mw=200".'),
 ]
 WithNotice = Annotated[bool, typer.Option(help="Whether its notice is given too.")]
 

@@ -101,8 +101,11 @@ def price(
         raise BadInput("--why explains one price: give it one case")
     if dispatch and period is None and not as_json:
         raise BadInput("give --dispatch a --period to show, or add --json for every period")
-    options = (period, why and code(why.strip()), dispatch, dates, as_json, is_many)
-    work = [_Job(*each, *options) for each in zip(cases, days, strict=True)]
+    node = why and code(why.strip())
+    work = [
+        _Job(case, its_day, period, node, dispatch, dates, as_json, is_many)
+        for case, its_day in zip(cases, days, strict=True)
+    ]
     reports = {}
     done = share_work(_report, work, min(jobs, len(work)), NODAL_PLUGIN)
     with progress("Pricing", len(work) if is_many else None) as advance:

@@ -7,7 +7,7 @@ from rules.nz_electricity.pricing.period import SolvedPeriod
 
 def solved_grid(solved: SolvedPeriod) -> SolvedGrid:
     programme, network = solved.programme, solved.programme.network
-    products = {}
+    products: dict[int, Product] = {}
     for name, unit in programme.units.items():
         products |= dict.fromkeys(unit.tranches, Product(name, "energy", unit.row["node"]))
         products |= {each.column: Product(name, each.reserve_class) for each in unit.reserves}

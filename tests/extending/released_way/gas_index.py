@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, PositiveInt
 
-from workflow import rulebook as kit, tables
+from workflow import rulebook as kit
+from workflow import tables
 from workflow.calendars import local_instant
 from workflow.money import round_half_up
 
