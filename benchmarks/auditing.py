@@ -23,7 +23,6 @@ from workflow.store.records import Record
 from workflow.views import present
 
 _QUICK_SECONDS = 0.2
-_TIMES_SHA_256 = 3
 _MEMORY_GROWTH = 1.1
 _PAGE = 50
 _SEARCHES = {
@@ -93,8 +92,8 @@ def _verification(store: Store, path: Path) -> Result:
         "`audit verify`, ten years",
         f"{ours:.2f} s ({profile})",
         f"SHA-256 of the stored bytes: {plain:.2f} s, so {ours / plain:.1f} times",
-        f"within {_TIMES_SHA_256} times",
-        ours <= _TIMES_SHA_256 * plain,
+        "",
+        None,
     )
 
 

@@ -3,7 +3,6 @@
 import random
 import shutil
 import statistics
-import tempfile
 import time
 from collections.abc import Iterator
 from datetime import timedelta
@@ -25,14 +24,12 @@ _HEADER = (
 _WORK = "The 288th event of a growing file of 250 nodes"
 
 
-def measure() -> Iterator[Result]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        seconds = _day_in_one_process(folder)
-        # One event is too quick to time alone, so each end is the median of a period's six.
-        first, last = statistics.median(seconds[:6]), statistics.median(seconds[-6:])
-        yield _result("in a running process", first, last)
-        yield _result("as a command", *(_command(folder, each) for each in (0, _DISPATCHES - 1)))
+def measure(folder: Path) -> Iterator[Result]:
+    seconds = _day_in_one_process(folder)
+    # One event is too quick to time alone, so each end is the median of a period's six.
+    first, last = statistics.median(seconds[:6]), statistics.median(seconds[-6:])
+    yield _result("in a running process", first, last)
+    yield _result("as a command", *(_command(folder, each) for each in (0, _DISPATCHES - 1)))
 
 
 def _result(how: str, first: float, last: float) -> Result:

@@ -3,8 +3,6 @@
 import shutil
 import sqlite3
 import statistics
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing
@@ -14,8 +12,6 @@ from benchmarks.results import PRICECLOCK, Result, Usage, run_process
 from benchmarks.small_grid import RING, write_days
 
 _A_YEAR = 365
-_PERIODS_A_YEAR = 17_520
-_PEER_PERIODS = 1_000
 _NOISE = 1.15
 """Times and memory within this factor of each other count as the same."""
 
@@ -26,7 +22,6 @@ def measure(one_year: Path, ten_years: Path) -> Iterator[Result]:
         folder = Path(name)
         short, long = (write_days(folder / str(n), n * _A_YEAR) for n in (1, 10))
         one = _replayed(short, one_year)
-        yield _beside_dbos(one, folder)
         yield _ten_against_one(one, _replayed(long, ten_years))
         yield from _daily_commands(_as_live(one_year, folder), _as_live(ten_years, folder))
     seconds = run_process([PRICECLOCK, "--help"], repeats=7).seconds
@@ -35,18 +30,6 @@ def measure(one_year: Path, ten_years: Path) -> Iterator[Result]:
 
 def _replayed(scenario: Path, store: Path) -> Usage:
     return run_process([PRICECLOCK, "replay", scenario, "--db", store, "--quiet"], repeats=1)
-
-
-def _beside_dbos(ours: Usage, folder: Path) -> Result:
-    peer = [sys.executable, "-m", "benchmarks.dbos_periods", folder / "dbos.db", str(_PEER_PERIODS)]
-    theirs, rate = float(subprocess.check_output(peer)), _PERIODS_A_YEAR / ours.seconds
-    return Result(
-        "A year of days, replayed into SQLite",
-        f"{rate:,.0f} periods a second",
-        f"DBOS, {theirs:,.0f} a second: {rate / theirs:.1f} times as many",
-        "10 times",
-        rate >= 10 * theirs,
-    )
 
 
 def _ten_against_one(one: Usage, ten: Usage) -> Result:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from benchmarks.results import PRICECLOCK, Result, run_process
+from benchmarks.results import PRICECLOCK, Result, public_data, run_process
 from rules.grid.solver import Method, Solver
 from rules.market_files.gdx import Records, open_gdx
 from rules.nz_realtime.spd import layout
@@ -19,7 +19,7 @@ from rules.nz_realtime.spd.programme import Programme
 from rules.nz_realtime.spd.reading import read_intervals
 from tests.support.gdx import write_gdx
 
-_FORECAST = Path(__file__).parents[2] / "shared" / "data" / "spd" / "NRSL_202502261200_test"
+_FORECAST = "spd/NRSL_202502261200_test"
 _ZERO_GAP = Method({"mip_rel_gap": 0.0, "mip_abs_gap": 0.0})
 _TIMES_AS_FAST = 10
 _MOST_MB = 500
@@ -28,20 +28,12 @@ _MOST_TIMES_AS_LONG = 11
 _MOST_GROWTH = 1.2
 
 
-def measure(folder: Path) -> Iterator[Result]:
-    if not _FORECAST.is_dir():
-        print(f"Today's market is left out: there is no {_FORECAST}", file=sys.stderr)
-        return
-    (forecast,) = _FORECAST.glob("*.gdx")
-    yield _beside_integer_solver(forecast)
-    yield _whole_day(forecast, folder)
-
-
-def _beside_integer_solver(forecast: Path) -> Result:
+def realtime_price(folder: Path) -> Iterator[Result]:
+    (forecast,) = public_data(_FORECAST).glob("*.gdx")
     ours = run_process([PRICECLOCK, "realtime", "price", forecast, "--json"])
     theirs = run_process([sys.executable, "-m", __name__, forecast], repeats=1)
     ratio = theirs.seconds / ours.seconds
-    return Result(
+    yield Result(
         "`realtime price`, 72 intervals of a real forecast",
         f"{ours.seconds:.1f} s, {ours.peak_mb:.0f} MB",
         f"HiGHS's integer solver, {theirs.seconds:.0f} s: {ratio:.1f} times as fast",
@@ -50,7 +42,8 @@ def _beside_integer_solver(forecast: Path) -> Result:
     )
 
 
-def _whole_day(forecast: Path, folder: Path) -> Result:
+def whole_day(folder: Path) -> Iterator[Result]:
+    (forecast,) = public_data(_FORECAST).glob("*.gdx")
     few, day = (
         run_process(
             [PRICECLOCK, "realtime", "price", days_file(forecast, folder, count), "--json"],
@@ -59,7 +52,7 @@ def _whole_day(forecast: Path, folder: Path) -> Result:
         for count in (_FEW_CASES, _DAY_CASES)
     )
     ratio = day.seconds / few.seconds
-    return Result(
+    yield Result(
         f"`realtime price`, a day's file of {_DAY_CASES} cases",
         f"{day.seconds:.1f} s, {day.peak_mb:.0f} MB",
         f"{_FEW_CASES} cases, {few.seconds:.1f} s and {few.peak_mb:.0f} MB: "
