@@ -15,7 +15,7 @@ from rules.nz_realtime.timeline.state import DayState, Period
 from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.timeline.table import MACHINE
 from workflow.calendars import TradingDay
-from workflow.rulebook import PublishedNotice, Step, TableRulebook
+from workflow.rulebook import PriceExplanation, PublishedNotice, Step, TableRulebook
 
 
 class RealTimePricing(TableRulebook[DayState]):
@@ -53,6 +53,14 @@ class RealTimePricing(TableRulebook[DayState]):
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
         return notice_files(notice)
+
+    def why(
+        self, state: DayState, step: Step, notice: PublishedNotice, period: int, node: str
+    ) -> PriceExplanation:
+        # Imported late, since it loads the solver.
+        from rules.nz_realtime.explaining import explain_published
+
+        return explain_published(self.timeline(state, step), notice, period, node)
 
     def routine_subjects(self, since: datetime, until: datetime) -> list[str]:
         """Give the trading days that began in this time."""
