@@ -52,7 +52,7 @@ def explain_interval(
             0, f"{node} is cut off from the grid, and takes the price of {source}."
         )
     if not why.is_spring_washer:
-        why.sentences.append("No line binds in a loop, so there is no spring washer.")
+        why.sentences.append("There is no spring washer, which takes a full line in a loop.")
     return why
 
 

@@ -70,6 +70,8 @@ def test_a_real_case_is_explained_and_agrees_with_solving_again(public_data):
     why = assert_agrees_with_solving_again(interval, "ALB0331", 0.01)
     # The marginal unit is the island's risk, so its extra output needs more of both reserves.
     assert {row.product for row in why.redispatch} == {"energy", "FIR", "SIR"}
+    # A wind farm is partly cleared too, and its price is nearer the mean, but it cannot rise.
+    assert why.reference == why.redispatch[0].unit == "HLY2201 HLY5"
 
 
 def test_a_dead_node_is_explained_by_the_node_whose_price_it_takes(public_data):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def print_explanation(why: "PriceExplanation", currency: str = "$") -> None:
     for sentence in why.sentences:
         show(styled(sentence))
-    say()
+        say()
     price = f"{currency}/MWh"
     if why.spells:
         headers = ["From", "Source", "Seconds", price]

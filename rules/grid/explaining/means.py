@@ -27,8 +27,13 @@ def mean_explanation(
         _add_means(why, weighted)
     explained = [(each, each.why) for each in spells if each.why]
     chief, its = max(explained, key=lambda pair: abs(pair[0].price) * pair[0].seconds)
-    weighs = "That price comes from" if len(spells) == 1 else "The greatest part comes from"
-    why.sentences += [f"{weighs} {chief.source}, from {chief.start:%H:%M:%S}.", *its.sentences]
+    source = f"{chief.source}, from {chief.start:%H:%M:%S}"
+    introduction = (
+        f"That price comes from {source}."
+        if len(spells) == 1
+        else f"The price that weighs most comes from {source}. What follows explains that one."
+    )
+    why.sentences += [introduction, *its.sentences]
     washers = [each.is_spring_washer for _, each in weighted if each.is_spring_washer is not None]
     why.is_spring_washer = any(washers) if washers else None
     if any(washers) and not its.is_spring_washer:
@@ -51,10 +56,9 @@ def _add_means(why: PriceExplanation, weighted: Weighted) -> None:
     losses = round_half_up(sum((share * each.losses for share, each in parts), Decimal(0)))
     why.parts = balanced_parts(why.price, energy, losses, why.constraints)
     if len(weighted) > 1:
-        taken = changes(why.redispatch) or "nothing that has a cost"
         why.sentences += [
-            f"On average, a MW there takes {taken}.",
-            parts_sentence(why.parts, "on average"),
+            f"On average, a MW there takes {changes(why.redispatch)}.",
+            parts_sentence(why.parts, " on average"),
         ]
 
 

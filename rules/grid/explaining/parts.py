@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.grid.cents import to_cents
+from rules.grid.explaining.redispatch import cheapest_step
 from rules.grid.explaining.solved import SolvedGrid
 from rules.grid.explaining.transfer import marginal_piece, transfer
 from rules.grid.linear import NEGLIGIBLE_MW, NEGLIGIBLE_PRICE, Floats, sums
@@ -85,13 +86,21 @@ def _reference(grid: SolvedGrid, node: str) -> tuple[str, bool]:
 
     values, bounds = grid.optimum.values, grid.bounds
     is_inside = (values - bounds.lower > NEGLIGIBLE_MW) & (bounds.upper - values > NEGLIGIBLE_MW)
-    marginal = {
-        (at, abs(grid.price_at(at) - grid.matrix.cost[column]) < _SETS_PRICE)
+    partly_cleared = {
+        column: at
         for column, (_, _, at) in grid.products.items()
         if at is not None and at in joined and is_inside[column]
     }
-    # Reserve or a ramp can hold an offer partly cleared at a price that is not its own.
-    setting = {at for at, sets_price in marginal if sets_price} or {at for at, _ in marginal}
+    setting = {
+        at
+        for column, at in partly_cleared.items()
+        if abs(grid.price_at(at) - grid.matrix.cost[column]) < _SETS_PRICE
+    }
+    if partly_cleared and not setting and demand.any():
+        # Reserve can part a marginal offer from its node's price. An offer that only the wind or
+        # a ramp holds partly cleared is not marginal, and does not move with demand.
+        moved = cheapest_step(grid, demand / demand.sum())
+        setting = {at for column, at in partly_cleared.items() if moved[column] > NEGLIGIBLE_MW}
     candidates = sorted(setting or joined or [node])
     return min(candidates, key=lambda at: round(abs(grid.price_at(at) - mean), 4)), bool(setting)
 

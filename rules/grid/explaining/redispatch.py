@@ -18,8 +18,8 @@ _PLACES = 9
 _SMALLEST_MW = 1e-8
 
 Side = Literal["next", "last", "between", "spur"]
-"""Whose cost the price is: that of the next MW, the last, a mean of the two, or the root of an idle
-spur."""
+"""The price is the cost of the next MW, of the last MW, of a mean of the two, or of a MW where an
+idle spur joins the grid."""
 
 
 class Change(NamedTuple):
@@ -45,11 +45,11 @@ def change_for(grid: SolvedGrid, node: str) -> Change:
 
 def _steps_to(grid: SolvedGrid, demand: Floats, price: float) -> tuple[Floats, Floats, Side]:
     """Give the change for one more MW, and the change whose cost is the price."""
-    rise = _step(grid, demand)
+    rise = cheapest_step(grid, demand)
     next_cost = float(grid.matrix.cost @ rise)
     if abs(next_cost - price) < _SAME_PRICE:
         return rise, rise, "next"
-    last = -_step(grid, -demand)
+    last = -cheapest_step(grid, -demand)
     last_cost = float(grid.matrix.cost @ last)
     if abs(last_cost - price) < _SAME_PRICE:
         return rise, last, "last"
@@ -58,7 +58,7 @@ def _steps_to(grid: SolvedGrid, demand: Floats, price: float) -> tuple[Floats, F
     return rise, share * rise + (1 - share) * last, "between"
 
 
-def _step(grid: SolvedGrid, demand: Floats) -> Floats:
+def cheapest_step(grid: SolvedGrid, demand: Floats) -> Floats:
     """Give the cheapest change in each column, for each MW of a minute change in demand."""
     solver = Solver()
     step = Neighbourhood(solver, grid.bounds, grid.optimum, grid.matrix.row_count).step()

@@ -8,6 +8,7 @@ from workflow.wording import counted, listed
 
 _MOST_CHANGES = 4
 _MOST_CONSTRAINTS = 3
+_RESERVES = {"FIR": "fast reserve", "SIR": "sustained reserve"}
 
 
 def dollars(amount: Decimal) -> str:
@@ -31,7 +32,8 @@ def changes(rows: Sequence[Redispatch]) -> str:
     """Name the changes that cost or save most, rises first, and count the rest."""
     named, rest = rows[:_MOST_CHANGES], rows[_MOST_CHANGES:]
     phrases = [_change(row) for row in sorted(named, key=lambda row: row.mw < 0)]
-    return listed(phrases + ([counted(len(rest), "smaller change")] if rest else []))
+    phrases += [counted(len(rest), "smaller change")] if rest else []
+    return listed(phrases) or "nothing that has a cost"
 
 
 def _change(row: Redispatch) -> str:
@@ -43,19 +45,27 @@ def _change(row: Redispatch) -> str:
         case "bid":
             return f"{size} {less} for {row.unit}'s {price} bid"
         case "shortfall":
-            return f"{size} {more} shortfall of {row.unit} at the scarcity price of {price}"
+            return f"{size} {more} {row.unit} left short, at the scarcity price of {price}"
         case "penalty":
             return f"{size} {more} at the penalty of {price} because {row.unit}"
         case "adjustment":
             return f"{price} that the model's tie-breaking adds"
-    return f"{size} {more} {row.product} reserve from {row.unit}'s {price} offer"
+    return f"{size} {more} {_RESERVES[row.product]} from {row.unit}'s {price} offer"
+
+
+def reserve_sentences(rows: Sequence[Redispatch]) -> Iterator[str]:
+    if any(row.product in _RESERVES for row in rows):
+        yield (
+            "Reserve is spare capacity that is held in case a generator or a link fails. "
+            "It is bought together with energy, so a change in one can move the other."
+        )
 
 
 def parts_sentence(parts: PriceParts, energy_is: str) -> str:
     losses, congestion = _moves(parts.losses, "add", "take"), _moves(parts.congestion)
     return (
-        f"Energy is {dollars(parts.energy)}, {energy_is}. "
-        f"Losses {losses}, and congestion {congestion}."
+        f"The price has three parts. Energy is {dollars(parts.energy)}{energy_is}. "
+        f"Losses in the lines {losses}, and congestion {congestion}."
     )
 
 
@@ -67,21 +77,21 @@ def _moves(amount: Decimal, adds: str = "adds", takes: str = "takes") -> str:
 
 def constraint_sentences(constraints: Sequence[ConstraintEffect]) -> Iterator[str]:
     if not constraints:
-        yield "No limit on flow binds."
+        yield "No line is at its limit, so nothing is congested."
     for each in constraints[:_MOST_CONSTRAINTS]:
         yield f"{_binds(each)}, which {_moves(each.effect)} here.{_room(each)}"
     if rest := constraints[_MOST_CONSTRAINTS:]:
         total = sum((each.effect for each in rest), Decimal(0))
-        yield f"The rest of what binds ({listed(each.name for each in rest)}) {_moves(total)}."
+        yield f"What else is at its limit ({listed(each.name for each in rest)}) {_moves(total)}."
 
 
 def _binds(constraint: ConstraintEffect) -> str:
     if constraint.kind == "reserve":
         return f"Flow that could be lost at once needs {constraint.name} to cover it"
     if constraint.limit_mw is None:
-        return f"A limit on {constraint.name} binds"
+        return f"A limit on {constraint.name} is reached"
     noun = "Line" if constraint.kind == "branch" else "Constraint"
-    return f"{noun} {constraint.name} binds at its limit of {constraint.limit_mw:,f} MW"
+    return f"{noun} {constraint.name} is at its limit of {constraint.limit_mw:,f} MW"
 
 
 def _room(constraint: ConstraintEffect) -> str:
