@@ -150,3 +150,11 @@ def test_a_price_that_waited_for_offers_stays_on_record_as_late(desk):
     rows = {"offers": [{**offers[0], "mw": 280}]}
     desk.give("2006-07-14 09:00", "revised_data", by=OPERATOR, rows=rows)
     assert desk.duties()["pricing_manager", "3.23.2"] == "late"
+
+
+def test_a_generator_that_gave_its_metering_does_not_owe_the_grid_owners_revision(desk):
+    desk.give("2006-07-11 04:00", "generator_metering")
+    desk.give_input(CLEAN, rows=demand(CLEAN, quality="initial_estimate"))
+    desk.finish()
+    assert desk.duties()[GRID_OWNER, "3.26"] == "missed"
+    assert ("generator", "3.26") not in desk.duties()

@@ -29,18 +29,26 @@ def _sentence(*clauses: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def _states(machine: Machine, row: Transition) -> str:
+    """A row that holds in most states is easier to read by its exceptions."""
+    others = [f"`{each}`" for each in machine.states if each not in row.sources]
+    if not others:
+        return "any state"
+    if 2 * len(others) < len(row.sources):
+        return f"any state but {listed(others, 'or')}"
+    return listed((f"`{each}`" for each in row.sources), "or")
+
+
 def _when(machine: Machine, row: Transition) -> str:
-    if deadline := machine.deadlines.get(row.trigger):
-        trigger = f"at {deadline.words}"
-    elif row.trigger in machine.follow_ups:
+    if row.trigger in machine.follow_ups:
         trigger = f"when {machine.follow_ups[row.trigger]}"
+    elif deadline := machine.deadlines.get(row.trigger):
+        trigger = f"at {deadline.words}"
     else:
         trigger = f"on `{row.trigger}`"
-    is_any = len(row.sources) == len(machine.states)
-    states = "any state" if is_any else listed((f"`{each}`" for each in row.sources), "or")
     dates = [f"{word} {day}" for word, day in (("from", row.since), ("to", row.until)) if day]
     return _sentence(
-        f"in {states}",
+        f"in {_states(machine, row)}",
         trigger,
         row.condition and f"if {row.condition}",
         f"for days {' '.join(dates)}" if dates else "",
@@ -48,7 +56,7 @@ def _when(machine: Machine, row: Transition) -> str:
 
 
 def _then(machine: Machine, row: Transition) -> list[str]:
-    met = dict.fromkeys(f"the {words(duty.party)}'s duty under {duty.rule}" for duty in row.meets)
+    met = dict.fromkeys(f"the {words(duty.party)}'s duty ({duty.rule})" for duty in row.meets)
     effects = [
         *([f"The state becomes `{row.dest}`."] if row.dest else []),
         *([_sentence(in_words(row.does))] if row.does else []),

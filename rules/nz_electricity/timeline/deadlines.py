@@ -1,4 +1,7 @@
-"""The times that the table refers to, as the rules state them."""
+"""The times that the table refers to, as the rules state them.
+
+A stored duty holds its deadline by name, so a name must not change.
+"""
 
 from datetime import datetime
 
@@ -15,8 +18,6 @@ def _fallback(day: PricingDay) -> datetime | None:
     return None if isinstance(day.event, Direction) else day.timetable.at("day_2_1800")
 
 
-_OTHERWISE = "on day 0, or from a non-business day 1200 two business days on"
-
 DEADLINES = [
     _named("next_day_0500", "0500 after the trading day"),
     _named("next_day_0730", "0730 after the trading day"),
@@ -28,14 +29,17 @@ DEADLINES = [
     _named("day_0_1000", "1000 on day 0", "final prices if no situation is left, else provisional"),
     _named("day_0_1200", "1200 on day 0"),
     _named("day_after_0_0900", "0900 the next day"),
-    _named("revision", f"1000 {_OTHERWISE}"),
-    _named("revised_final", f"1200 {_OTHERWISE}"),
-    _named("day_2_of_input_1200", "1200 on day 2, or two business days after day 0 if later"),
+    _named(
+        "revision", "1000 on day 0 if it is a business day, or else 1200 two business days later"
+    ),
+    _named("day_2_from_day_0_1200", "1200 on the second business day after day 0"),
+    # The later of the times in 3.26 and 3.16.2, which is day 2 as provisional prices follow input.
+    _named("day_2_of_input_1200", "1200 on day 2"),
     _named("day_2_1200", "1200 on day 2", "final prices, or a further notice"),
     _named("day_2_1400", "1400 on day 2"),
     _named("day_2_1600", "1600 on day 2", "final prices, or a notice of a new spring washer"),
     _named("day_2_1800", "1800 on day 2"),
-    Deadline("fallback", "1800 on day 2, unless they were withheld", _fallback),
+    Deadline("fallback", "1800 on day 2, unless a direction held the period", _fallback),
     _named("day_3_1000", "1000 on day 3", "final prices"),
     _named("day_3_1200", "1200 on day 3"),
 ]

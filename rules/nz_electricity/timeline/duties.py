@@ -59,10 +59,10 @@ def _relaxation(rule: str, by: str, *, is_excusable: bool = False) -> DayOwes:
     )
 
 
-def _metering(party: str) -> DayOwes:
+def _metering(party: str, **terms: Any) -> DayOwes:
     name, by = f"{party}_revised_metering", "day_2_of_input_1200"
     what = "revised metering (actual, else back-up, else check, else a final estimate)"
-    return DayOwes(name, party, "3.26", what, by, need="metering", kinds=("metering",))
+    return DayOwes(name, party, "3.26", what, by, need="metering", kinds=("metering",), **terms)
 
 
 def _explanation(party: str, kinds: tuple[Situation, ...]) -> DayOwes:
@@ -80,13 +80,8 @@ def _given(name: str, rule: str, what: str, by: str, **terms: Any) -> DayOwes:
 
 
 def has_estimates(move: Move[Any]) -> bool:
-    """Any of it is estimated."""
+    """Any input is estimated."""
     return bool(move.timeline.data(0).estimates)
-
-
-def has_input(move: Move[Any]) -> bool:
-    """The input has come."""
-    return move.timeline.state.input is not None
 
 
 def metering_not_supplied(move: Move[Any]) -> bool:
@@ -104,7 +99,7 @@ INPUT_NOTICES = [
     _given("estimates", "3.7", "notice of estimated input", "next_day_0730", when=has_estimates),
 ]
 FURTHER_SCADA_NOTICE = _given(
-    "scada_notice", "3.5.4", "further notice of a SCADA situation", "day_0_0900", when=has_input
+    "scada_notice", "3.5.4", "further notice of a SCADA situation", "day_0_0900"
 )
 ASSISTANCE = DayOwes(
     "assistance",
@@ -127,7 +122,8 @@ BY_DAY_2_1200 = [
     _data(GRID_OWNER, "3.16.1.1", "day_2_1200", ("infeasibility", "scada")),
     _data(SYSTEM_OPERATOR, "3.16.1.1", "day_2_1200", _INFEASIBILITY),
     _metering(GRID_OWNER),
-    _metering(GENERATOR),
+    # Rule 3.26 binds a generator only where its own metering was estimated or lacking.
+    _metering(GENERATOR, when=metering_not_supplied),
     _relaxation("3.16.1.3", "day_2_1200"),
 ]
 DATA_BY_1600 = [

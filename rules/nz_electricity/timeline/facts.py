@@ -41,7 +41,7 @@ def period_named(facts: Facts) -> bool:
 
 
 def day_affected(facts: Facts) -> bool:
-    """Any period of the day has a situation."""
+    """Another period has a situation."""
     return facts.day.situation
 
 
@@ -91,7 +91,7 @@ def answered_and_new_washer(facts: Facts) -> bool:
 
 
 def answered_and_either_in_day(facts: Facts) -> bool:
-    """Either of those notices is given for another period."""
+    """Another period gets a notice under rule 3.18.3 or 3.18.4."""
     return facts.was_answered and (facts.day.infeasible or facts.day.new_washer)
 
 
@@ -148,6 +148,16 @@ def explained_to_board(facts: Facts) -> bool:
 def hold_or_release(facts: Facts) -> bool:
     """It holds or releases the period."""
     return facts.action != "reprice"
+
+
+def released(facts: Facts) -> bool:
+    """It releases the period."""
+    return facts.action == "release"
+
+
+def repriced(facts: Facts) -> bool:
+    """It reprices the period."""
+    return facts.action == "reprice"
 
 
 def released_while_blocked(facts: Facts) -> bool:

@@ -79,7 +79,6 @@ def _scada_notice(day: PricingDay, event: events.ScadaNotice) -> None:
         checks.require_grid_points(day, event.nodes)
         on_day_0 = day.stage in ("checked", "affected")
         if not on_day_0 or day.step.at > day.timetable.at("day_0_0900"):
-            day.step.remark("It came after 0900 on day 0, so it has no effect (rule 3.5.4).")
             day.move(event.name, Facts(is_too_late=True))
             return
     named = [period for period in event.periods if period in day.undecided]

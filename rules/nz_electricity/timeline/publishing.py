@@ -68,7 +68,7 @@ def situation(
 
 
 def _found_in_input(move: DayMove) -> bool:
-    """The situation is not only a SCADA one."""
+    """The situation is infeasibility, metering or a spring washer."""
     return bool(only(move.timeline.situations_of(move), _FOUND_IN_INPUT))
 
 
@@ -95,12 +95,19 @@ def give_grounds(move: DayMove) -> None:
 
 
 def give_scada_ground(move: DayMove) -> None:
-    """That is a ground for revised data until 1200 on day 2."""
+    """The SCADA situation is a ground for revised data until 1200 on day 2."""
     for period in move.periods:
         # The grid owner's notice speaks only of SCADA, so what else was notified still stands.
         earlier = ground.situations if (ground := move.timeline.grounds.get(period)) else []
         named: list[Situation] = sorted({*earlier, "scada"})
         move.timeline.grounds[period] = Ground(situations=named, closes="day_2_1200")
+
+
+def disregard_late_notice(move: DayMove) -> None:
+    """The notice is late, and has no effect."""
+    move.timeline.step.remark(
+        f"It came after 0900 on day 0, so it has no effect (rule {move.rule})."
+    )
 
 
 def start_counting_days(move: DayMove) -> None:

@@ -19,7 +19,7 @@ STATES = {
     "provisional": "provisional prices are out, and revised data is owed by 1200 on day 2",
     "renotified": "a further situation has been notified, and data is owed by 1600 on day 2",
     "day_3": "a new spring washer has been notified, and relaxation is owed by 1000 on day 3",
-    "offers_owed": "the fallback has no offer to go by, so the price waits for revised offers",
+    "offers_owed": "the fallback applies, and the period waits here only if it has no offer",
     "held": "final prices are withheld until the regulator releases or reprices them",
     "reserve_owed": "final prices are out, and final reserve prices wait for their history",
     "final": "final prices are out",

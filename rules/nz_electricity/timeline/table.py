@@ -38,7 +38,8 @@ TABLE = [
     Transition(_UNNOTIFIED, "input_information", "checked", "3.3",
                meets=[duties.INPUT], opens=duties.INPUT_NOTICES),
     Transition((*UNDECIDED, "offers_owed", *_DECIDED), "scada_notice", None, "3.5.4",
-               facts.after_0900, opens=[duties.FURTHER_SCADA_NOTICE]),
+               facts.after_0900, does=notice.disregard_late_notice,
+               opens=[duties.FURTHER_SCADA_NOTICE]),
     Transition(("checked", *_NOTIFIED), "scada_notice", "affected", "3.5", facts.period_named,
                does=notice.give_scada_ground,
                opens=[duties.FURTHER_SCADA_NOTICE, duties.GRID_OWNERS_DATA]),
@@ -56,7 +57,7 @@ TABLE = [
                does=notice.start_counting_days, opens=duties.BY_DAY_2_1200,
                publishes=_provisional("3.11", "day_0_1200", "cut_off")),
     Transition(_NOTIFIED, "day_0_1000", "final", "3.14", facts.business_day,
-               publishes=[notice.final_prices("revised_final")]),
+               publishes=[notice.final_prices("day_0_1200")]),
     Transition(_NOTIFIED, "day_0_0900", "provisional", "3.15", facts.other_day_affected_by_revision,
                does=notice.start_counting_days, opens=duties.BY_DAY_2_1200,
                publishes=_provisional("3.12", "day_0_1000", "day_0_0730", arose_under="3.15")),
@@ -64,7 +65,7 @@ TABLE = [
                does=notice.start_counting_days, opens=duties.BY_DAY_2_1200,
                publishes=_provisional("3.12", "day_0_1000", "day_0_0730")),
     Transition(_NOTIFIED, "day_0_0900", "final", "3.14", facts.other_day,
-               publishes=[notice.final_prices("revised_final")]),
+               publishes=[notice.final_prices("day_2_from_day_0_1200")]),
 
     # Day 2, 1200.
     Transition("provisional", "day_2_1200", "renotified", "3.18.3", facts.answered_and_infeasible,
@@ -140,9 +141,9 @@ TABLE = [
     Transition("held", "direction", "offers_owed", PART_5, facts.released_while_blocked,
                publishes=[notice.DIRECTION, notice.CANNOT_CALCULATE],
                opens=duties.EXPLANATIONS, then="fallback"),
-    Transition("held", "direction", "final", PART_5, facts.hold_or_release, publishes=[
+    Transition("held", "direction", "final", PART_5, facts.released, publishes=[
         notice.DIRECTION, notice.final_prices(None, "The regulator has released them.")]),
-    Transition(_ANY[1:], "direction", "final", PART_5, publishes=[
+    Transition(_ANY[1:], "direction", "final", PART_5, facts.repriced, publishes=[
         notice.DIRECTION,
         notice.final_prices(None, "They are calculated on the data that the regulator gave.")]),
 ]

@@ -39,29 +39,29 @@ DEADLINES = [
     ),
     Deadline(
         "performance_report_due",
-        "the end of the 30th business day after termination, or of a later day agreed",
+        "the end of the 30th business day after termination, or of an agreed later day",
         _performance_report_due,
         decides="whether the performance report is overdue",
     ),
     Deadline(
         "appointment_due",
-        "appointment_days after termination",
+        "`appointment_days` business days after termination",
         lambda t: _after(t.state.terminated_at, parameters.APPOINTMENT_DAYS, t.step),
     ),
     Deadline(
         "proposal_due",
-        "proposal_days after the appointment",
+        "`proposal_days` business days after the appointment",
         lambda t: _after(t.state.appointed_at, parameters.PROPOSAL_DAYS, t.step),
     ),
     Deadline(
         "submissions_close",
-        "submission_days after the latest proposal",
+        "`submission_days` business days after the latest proposal",
         lambda t: _after(t.state.last_proposed_at, parameters.SUBMISSION_DAYS, t.step),
         decides="the close of submissions",
     ),
     Deadline(
         "determination_due",
-        "determination_days after the latest proposal",
+        "`determination_days` business days after the latest proposal",
         lambda t: _after(t.state.last_proposed_at, parameters.DETERMINATION_DAYS, t.step),
     ),
 ]

@@ -155,7 +155,7 @@ def _covering(move: DayMove, periods: Sequence[int] = ()) -> str:
 
 
 def _is_whole_claim(move: DayMove) -> bool:
-    """No earlier row has done so for another period of the claim."""
+    """No earlier row has published it for this claim."""
     return len(move.periods) == len(move.timeline.claim_named(move.about).event.periods)
 
 

@@ -47,17 +47,17 @@ def is_cleared(facts: Facts) -> bool:
 
 
 def holds(facts: Facts) -> bool:
-    """It is to hold the prices."""
+    """It holds the period."""
     return facts.directed == "hold"
 
 
 def releases(facts: Facts) -> bool:
-    """It is to release the prices."""
+    """It releases the period."""
     return facts.directed == "release"
 
 
 def reprices(facts: Facts) -> bool:
-    """It is to reprice the period."""
+    """It reprices the period."""
     return facts.directed == "reprice"
 
 

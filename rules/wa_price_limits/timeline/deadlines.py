@@ -28,7 +28,7 @@ DEADLINES = [
     ),
     Deadline(
         "take_effect",
-        "the effective time, or the later of two",
+        "the time when the last approved limit takes effect",
         _last_effective_time,
         decides="the start of the new limits",
     ),
