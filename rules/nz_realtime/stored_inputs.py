@@ -21,6 +21,8 @@ _Priced = Mapping[tuple[str, ...], Mapping[str, object]]
 
 
 class RealTimeInputs(StoredInputs):
+    revising = ("revised_dispatch_prices", "direction")
+
     def as_written(self, event: Event, subject: str, read: _Read) -> dict[str, Any]:
         stored = events.WithPrices.model_fields
         written = super().as_written(event, subject, read)

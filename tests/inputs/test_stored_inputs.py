@@ -91,7 +91,7 @@ def test_a_relaxation_shows_the_limit_before_and_after(inputs):
 def test_revised_dispatch_prices_are_set_beside_the_published_prices(inputs):
     revision = revision_in(inputs("nz-realtime/claim-upheld"))
     assert revision["prices_are_published"]
-    assert changes(revision, "values") == [(36, "OTA2201", "5000", None)]
+    assert changes(revision, "values") == [(36, "OTA2201 at 17:35:00", "5000", None)]
     # $200 for 5 minutes, $5,000 for 5 and $220 for 20, and then without the $5,000.
     assert changes(revision, "prices") == [(36, "OTA2201", "1013.33", "213.33")]
 
