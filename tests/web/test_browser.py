@@ -175,7 +175,13 @@ def test_which_notices_were_late_last_month_whose_fault_and_what_was_known_at_10
         rows = downloaded(page, breaches.get_by_role("link", name="CSV"))
         assert [
             (row["subject"], row["rule"], row["held_up_by"]) for row in rows if row["notice_id"]
-        ] == ["TODO"]
+        ] == [
+            # The outage held back both notices of the 1000 cut-off until 1245.
+            ("2013-10-21", "3.11.1", "pricing_manager"),
+            ("2013-10-21", "3.11.2", "pricing_manager"),
+            # The input came at 1300, an hour after final prices were due.
+            ("2013-10-24", "3.4", "grid_owner"),
+        ]
 
         after_the_outage.get_by_role("link", name="2013-10-21").click()
         page.get_by_label("As of").fill("2013-10-22T10:00")

@@ -74,7 +74,7 @@ def test_a_superseded_notice_is_marked_everywhere_but_not_before_its_correction(
     assert "no longer stands" in read(answers[f"/notices/{wrong['id']}"])
     assert "Voided" in read(answers["/events/2"])
     file = client.get(f"/api/v1/notices/{wrong['id']}").json()["files"]
-    assert "SUPERSEDED-" in client.get(next(iter(file.values()))).headers["content-disposition"]
+    assert ".SUPERSEDED." in client.get(next(iter(file.values()))).headers["content-disposition"]
     assert rows_of(client.get("/notices?download=notices.csv"))[-1]["superseded_by"] == str(
         correction["id"]
     )

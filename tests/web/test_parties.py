@@ -66,6 +66,7 @@ def test_no_page_download_or_route_shows_a_party_anything_of_the_others(console_
     offered = {address for page in pages for address in links(page) if address.endswith(".csv")}
     routes = [f"/api/v1{path}" for path in reached if not path.startswith(("/api", "/static"))]
     secrets = [secret for each in others for secret in (each["party"], each["figures"]["amount"])]
+    secrets.remove(final["figures"]["price"])  # One imbalance is 1 GJ, so its amount is the price.
     assert all(any(secret in each.text for each in reached.values()) for secret in secrets)
     for address in {*reached, *offered, *routes}:
         answer = party.get(address)

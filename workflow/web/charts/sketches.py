@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workflow.rulebook.why import Sketch, SketchLine, SketchPoint
 
-_BOX = (70, 36)
+_BOX = (74, 36)
 _ROOM = (_BOX[0] + 16, _BOX[1] + 26)
 """Two points must be this far apart, across or down, for a line to show between their boxes."""
 _HALF_WIDTH = 190
@@ -66,9 +66,10 @@ class Drawing:
         ]
         by_name = {point.name: point for point in sketch.points}
         self.loop = [by_name[name] for name in sketch.loop]
-        heights = [y for _, y in spots.values()]
-        top, width = min(heights) - _BOX[1], 2 * _HALF_WIDTH + _ROOM[0]
-        self.view_box = f"{-width / 2:g} {top:g} {width} {max(heights) + _BOX[1] - top:g}"
+        across, down = zip(*spots.values(), strict=True)
+        left, top = min(across) - _ROOM[0] / 2, min(down) - _ROOM[1] / 2
+        self.width, height = max(across) + _ROOM[0] / 2 - left, max(down) + _ROOM[1] / 2 - top
+        self.view_box = f"{left:g} {top:g} {self.width:g} {height:g}"
 
 
 def _spots(sketch: Sketch) -> dict[str, Spot]:
