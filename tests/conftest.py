@@ -37,13 +37,19 @@ def public_data():
 
 
 @pytest.fixture(scope="session")
-def postgres():
+def _postgres_server():
     pytest.importorskip("psycopg")
     if (binaries := find_binaries()) is None:
         pytest.skip("PostgreSQL is not installed")
     server = PostgresServer(binaries)
     yield server
     server.remove()
+
+
+@pytest.fixture
+def postgres(_postgres_server):
+    yield _postgres_server
+    _postgres_server.drop_databases()
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -41,6 +41,7 @@ class PostgresServer:
         self._user = "nobody" if os.geteuid() == 0 else None
         self._folder = Path(tempfile.mkdtemp(prefix="priceclock-postgres-"))
         self._numbers = itertools.count(1)
+        self._databases = []
         self.port = free_port()
         if self._user:
             shutil.chown(self._folder, self._user)
@@ -61,9 +62,18 @@ class PostgresServer:
         name = f"store_{next(self._numbers)}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} {options}")
+            self._databases.append(name)
             for setting, value in settings.items():
                 connection.execute(f"ALTER DATABASE {name} SET {setting} = '{value}'")
         return self.url(name)
+
+    def drop_databases(self):
+        """Files go at once while they are only in the page cache, and slowly from a disk."""
+        import psycopg
+
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            while self._databases:
+                connection.execute(f"DROP DATABASE IF EXISTS {self._databases.pop()} WITH (FORCE)")
 
     def start(self):
         # Only the server is ever stopped, never the machine, so fsync would prove nothing.
