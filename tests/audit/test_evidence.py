@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import re
 import shutil
 import stat
 import subprocess
@@ -184,11 +183,10 @@ def test_a_damaged_zip_file_never_crashes(audit, files):
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="OpenSSL is not installed")
 def test_the_guides_own_script_checks_a_bundle_without_priceclock(files):
-    guide = (ROOT / "docs" / "auditing.md").read_text("utf-8")
-    (script,) = re.findall(r"```python\n(.*?)```", guide, re.DOTALL)
+    script = ROOT / "docs" / "check_bundle.py"
 
     def passes(name):
-        command = [sys.executable, "-I", "-S", "-c", script, name, "key.pub"]
+        command = [sys.executable, "-I", "-S", script, name, "key.pub"]
         return subprocess.run(command, capture_output=True).returncode == 0
 
     assert passes("week.zip")

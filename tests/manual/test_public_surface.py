@@ -1,59 +1,39 @@
-"""docs/public-surface.md lists what exists. Deleting a line from it breaks a promise to users."""
+"""Nothing that a release made public is lost, and docs/public-surface.md lists what exists."""
 
+import json
 import re
 from importlib import import_module
 from pathlib import Path
 
 import pytest
-import typer
 
-import cli
+from docs.surface import python_names, surface
 from workflow.plugins import PLUGINS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "public-surface.md").read_text()
+ROOT = Path(__file__).parents[2]
+RELEASES = sorted((ROOT / "fixtures" / "surface").glob("*.json"))
 
 
-def table(heading):
-    """Each row's names in code type, by the first of them."""
-    section = PAGE.split(f"## {heading}\n")[1].split("\n## ")[0]
-    rows = (re.findall(r"`(.*?)`", line) for line in section.splitlines() if line.startswith("| `"))
-    return {first: rest for first, *rest in rows}
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.stem)
+def test_every_released_name_is_still_there(release):
+    today = dict(surface())
+    released = {name: words.split() for name, words in json.loads(release.read_text()).items()}
+    assert released.keys() - today.keys() == set()
+    lost = {name: set(words) - set(today[name]) for name, words in released.items()}
+    assert {name: words for name, words in lost.items() if words} == {}
+    for name in (name for name in released if name.startswith("command ")):
+        arguments = [word for word in released[name] if word.isupper()]
+        assert [word for word in today[name] if word.isupper()][: len(arguments)] == arguments
 
 
-def usage(name, command):
-    if hasattr(command, "commands"):
-        for inner, each in command.commands.items():
-            yield from usage(f"{name} {inner}", each)
-        return
-    words = [
-        [each.name.upper()]
-        if each.param_type_name == "argument"
-        else each.opts + each.secondary_opts
-        for each in command.params
-    ]
-    yield name, [" ".join(word for own in words for word in own)]
-
-
-def test_every_command_is_listed_with_its_arguments_and_options():
-    found = {}
-    for name, command in cli.all_commands().items():
-        module, attribute = command.target.split(":")
-        target, app = getattr(import_module(module), attribute), typer.Typer(add_completion=False)
-        if isinstance(target, typer.Typer):
-            app.add_typer(target)
-        else:
-            app.command()(target)
-        found.update(usage(name, typer.main.get_command(app)))
-    assert found == table("Commands")
-
-
-@pytest.mark.parametrize(("module", "names"), table("Python").items())
-def test_every_listed_name_can_be_imported(module, names):
-    assert [name for name in names if not hasattr(import_module(module), name)] == []
+def test_every_listed_name_can_be_imported_from_its_module():
+    for module, names in python_names().items():
+        assert [name for name in names if not hasattr(import_module(module), name)] == []
 
 
 def test_every_plug_in_is_listed_with_its_contract():
-    listed = table("Plug-ins")
-    assert sorted(listed) == PLUGINS.names()
-    for module, *names in listed.values():
+    section = (ROOT / "docs" / "public-surface.md").read_text("utf-8").split("## Plug-ins\n")[1]
+    rows = [re.findall(r"`(.*?)`", line) for line in section.splitlines() if line.startswith("| `")]
+    assert sorted(name for name, *_ in rows) == PLUGINS.names()
+    for _, module, *names in rows:
         assert [name for name in names if not hasattr(import_module(module), name)] == []
