@@ -36,6 +36,7 @@ def examples(page):
 def checkout(tmp_path, monkeypatch):
     for folder in ("fixtures", "docs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "rules").symlink_to(ROOT / "rules")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)

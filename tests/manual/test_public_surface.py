@@ -14,16 +14,18 @@ ROOT = Path(__file__).parents[2]
 RELEASES = sorted((ROOT / "fixtures" / "surface").glob("*.json"))
 
 
+def names_in(words):
+    """An argument is known by its place, and an argument that now takes several keeps its name."""
+    arguments = [word.removesuffix("S") for word in words if word.isupper()]
+    return {*enumerate(arguments), *(word for word in words if not word.isupper())}
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.stem)
 def test_every_released_name_is_still_there(release):
-    today = dict(surface())
-    released = {name: words.split() for name, words in json.loads(release.read_text()).items()}
+    today, released = dict(surface()), json.loads(release.read_text())
     assert released.keys() - today.keys() == set()
-    lost = {name: set(words) - set(today[name]) for name, words in released.items()}
+    lost = {name: names_in(released[name].split()) - names_in(today[name]) for name in released}
     assert {name: words for name, words in lost.items() if words} == {}
-    for name in (name for name in released if name.startswith("command ")):
-        arguments = [word for word in released[name] if word.isupper()]
-        assert [word for word in today[name] if word.isupper()][: len(arguments)] == arguments
 
 
 def test_every_listed_name_can_be_imported_from_its_module():
