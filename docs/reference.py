@@ -13,7 +13,6 @@ from docs import surface
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD
 from rules.nz_electricity.case.tables import DEFAULTS, KEYS
 from workflow.delivery.settings import DeliverySettings, Email
-from workflow.rulebook.safeguards import SAFEGUARDS
 from workflow.settings import Settings
 from workflow.tables import Column
 
@@ -44,7 +43,7 @@ def routes() -> Table:
 
 
 def settings(model: type[BaseModel]) -> Table:
-    """The fields that have a docstring."""
+    """The model's own fields that have a docstring."""
     yield "Key", "Default", "Meaning"
     for field, after in pairwise(ast.parse(inspect.getsource(model)).body[0].body):
         if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
@@ -60,12 +59,6 @@ def _default(model: type[BaseModel], name: str) -> str:
     if isinstance(value, SecretStr):
         value = value.get_secret_value()
     return "none" if value in (None, [], {}) else f"`{json.dumps(value)}`"
-
-
-def safeguards() -> Table:
-    yield "Parameter", "Default", "Meaning"
-    for each in SAFEGUARDS:
-        yield f"`{each.name}`", f"`{str(each.values[0].value).lower()}`", each.description
 
 
 def case_columns() -> Table:
@@ -97,6 +90,5 @@ TABLES: dict[str, Callable[[], Table]] = {
     "service-settings": partial(settings, Settings),
     "delivery-settings": partial(settings, DeliverySettings),
     "email-settings": partial(settings, Email),
-    "safeguards": safeguards,
     "case-columns": case_columns,
 }
