@@ -37,7 +37,7 @@ def _installed(rulebooks: list[str]) -> list[str]:
 
 
 class Settings(BaseSettings):
-    """docs/operations.md describes each."""
+    """`make docs` copies each field's docstring into docs/operations.md."""
 
     model_config = SettingsConfigDict(
         env_prefix=_PREFIX,
@@ -49,18 +49,29 @@ class Settings(BaseSettings):
     )
 
     db: SecretStr = SecretStr(DEFAULT_DB)
+    """The store: a file path or a PostgreSQL URL."""
     rulebooks_to_open: Annotated[list[str], AfterValidator(_installed)] = Field(
         default_factory=lambda: [book.name for book in RULEBOOKS if book.case_event]
     )
+    """The rulebooks whose trading days the service opens. Add `nz-realtime` if you run it."""
     inbox: Path | None = None
+    """A folder to watch, in which any party may leave files."""
     inboxes: dict[str, Path] = {}
+    """A folder to watch for each party."""
     settle_seconds: float = Field(default=5, ge=0, le=120)
+    """How long an inbox item must stay unchanged before it is taken."""
     poll_seconds: float = Field(default=1, ge=0.01, le=60)
+    """How often the service looks for new work. Cut-offs have their own alarm."""
     turn_seconds: float = Field(default=5, gt=0, le=120)
+    """How long one subject's pricing may keep the others waiting."""
     plugin_limit_seconds: float = Field(default=PLUGIN_LIMIT_SECONDS, gt=0, le=_A_DAY)
+    """When a plug-in is killed. Other commands obey this setting's variable too."""
     clock_tolerance_seconds: float = Field(default=CLOCK_TOLERANCE_SECONDS, ge=1)
+    """How far the clock may jump before the service stops deciding."""
     port: int | None = Field(default=None, gt=0, lt=2**16)
+    """Where `/health` and `/metrics` listen, on 127.0.0.1."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """One of `debug`, `info`, `warning` and `error`."""
     delivery: DeliverySettings = DeliverySettings()
 
     @property

@@ -132,16 +132,23 @@ class Webhook(_Remote):
 class Email(_Remote):
     # Both defaults are the waits that RFC 5321 asks of a client, in 4.5.3.2.
     timeout_seconds: Seconds = 300
-    """For all of an attempt up to the letter's final dot."""
+    """The limit on an attempt, until the whole letter has been sent."""
     acceptance_seconds: Seconds = 600
-    """For the reply to that dot."""
+    """The wait for the server's reply after that. Giving up sooner would send a second copy."""
     host: Annotated[str, Field(pattern=r"^[\w.:-]+$")]
+    """The mail server."""
     port: Annotated[int, Field(gt=0, lt=2**16)] | None = None
+    """If it is left out, `security` chooses 587, 465 or 25."""
     security: Literal["starttls", "tls", "none"] = "starttls"
+    """One of `starttls`, `tls` and `none`."""
     username: str | None = None
+    """The login, which needs `password` too."""
     password: SecretStr | None = None
+    """It is never sent when `security` is `none`."""
     sender: Address
+    """The address that letters come from."""
     to: Annotated[list[Address], _SOME]
+    """The addresses that they go to."""
 
     @model_validator(mode="after")
     def _check_login(self) -> Self:
@@ -168,9 +175,11 @@ class DeliverySettings(_Section):
     webhooks: dict[str, Webhook] = {}
     emails: dict[str, Email] = {}
     remind_minutes_before: list[Annotated[int, Field(gt=0, le=_MINUTES_IN_A_YEAR)]] = []
+    """How long before a duty falls due its party is reminded of it."""
     retry_seconds: Seconds = 5
     """The wait after a first failure. It doubles with each further one."""
     longest_retry_seconds: Seconds = 300
+    """The longest such wait. A `Retry-After` header can ask for up to an hour."""
     lease_seconds: Annotated[Seconds, Field(ge=1)] = 15
     """How long a channel waits for a process that has died in mid-attempt."""
 
