@@ -6,9 +6,9 @@ import os
 import shutil
 import threading
 import time
-import uuid
 from contextlib import suppress
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
@@ -114,6 +114,7 @@ class Site:
         self.clock = served.ShiftedClock(folder / "clock")
         self.package = None
         self.services = []
+        self._drops = count(1)
         self.store = Store(self.location)
         self.inbox.mkdir()
         self.set_time("2006-07-11 06:00")
@@ -148,7 +149,7 @@ class Site:
     def drop(self, subject, *events, inbox=None):
         """Put an event file in the inbox as a careful sender does: whole, by renaming it."""
         inbox = inbox or self.inbox
-        name = uuid.uuid4().hex
+        name = f"item-{next(self._drops):04}"  # The trail records it, and runs are compared.
         (draft := inbox / f".{name}").mkdir()
         if any("case" in event for event in events):
             shutil.copytree(RING, draft / "ring")
