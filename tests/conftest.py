@@ -12,6 +12,7 @@ from tests.support.desk import Desk
 from tests.support.postgres import PostgresServer, find_binaries
 from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
+from workflow.warnings import collecting
 
 ROOT = Path(__file__).parent.parent
 
@@ -77,6 +78,13 @@ def demo_db(_demo_original, tmp_path):
 def desk():
     with Store() as store:
         yield Desk(store)
+
+
+@pytest.fixture
+def warned():
+    """The warnings given so far in the test."""
+    with collecting() as found:
+        yield found
 
 
 class Ran(NamedTuple):

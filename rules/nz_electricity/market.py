@@ -1,8 +1,5 @@
 """The names of the rulebook, its pricing plug-in and its parties."""
 
-from rules.new_zealand import ZONE as ZONE
-from rules.new_zealand import trading_day as trading_day
-
 RULEBOOK_NAME = "nz-electricity"
 NODAL_PLUGIN = "nodal-prices"
 

@@ -1,7 +1,6 @@
 import pytest
 
 from tests.cases.small_case import save
-from workflow.warnings import collecting
 
 
 @pytest.fixture
@@ -23,10 +22,3 @@ def priced(priceclock):
         return ran.json["periods"][str(period)]
 
     return priced
-
-
-@pytest.fixture
-def warned():
-    """The warnings given so far in the test."""
-    with collecting() as found:
-        yield found

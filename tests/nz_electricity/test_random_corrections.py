@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from rules.nz_electricity.market import trading_day
+from rules.new_zealand import trading_day
 from tests.support.desk import CASES, CLEAN, INFEASIBLE, MONDAY, WASHER, Desk, demand, local
 from workflow.audit.recomputing import recompute_subject
 from workflow.audit.verification import verify

@@ -7,15 +7,8 @@ import pytest
 
 from rules.nz_gas.tables import read_carbon_prices, read_imbalances, read_trades
 from workflow.errors import BadInput
-from workflow.warnings import collecting
 
 EXPORT = "Trade ID,Date & Time,Product,Delivery Period,Quantity,Unit Price,Total Quantity,Voided"
-
-
-@pytest.fixture
-def warned():
-    with collecting() as found:
-        yield found
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 import pytest
 
 from workflow.tables import BadTable, Column, code, number, read_table
-from workflow.warnings import collecting
 
 COLUMNS = [Column("node", code), Column("mw", number), Column("price", number, required=False)]
 
@@ -38,10 +37,3 @@ def refusal(read):
         return "\n".join(map(str, raised.value.problems))
 
     return refusal
-
-
-@pytest.fixture
-def warned():
-    """The warnings given so far in the test."""
-    with collecting() as found:
-        yield found

@@ -2,30 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 from workflow.console.app import running_command
 from workflow.console.engines import open_engine
-from workflow.console.kit import look_at as look_at
 from workflow.console.notice_folder import NoticeFolder, Written
 from workflow.console.options import Recording
 from workflow.console.output import ask, has_person, progress
 from workflow.console.reporting import report
 from workflow.engine import Engine, Origin, Outcome, Submission, Warned, take_in
-
-
-def record(
-    rulebook: str,
-    subject: str | None,
-    event: str,
-    fields: Mapping[str, Any],
-    *,
-    db: str,
-    out: Path | None = None,
-    as_json: bool = False,
-) -> None:
-    record_event(rulebook, subject, event, fields, Recording(db, out, as_json))
 
 
 def record_event(
