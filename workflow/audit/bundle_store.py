@@ -35,6 +35,11 @@ def is_bundle(location: str) -> bool:
         return False
 
 
+def open_for_audit(location: str) -> Store:
+    """A store or a bundle, opened so that nothing can be written to it."""
+    return open_bundle(Path(location)) if is_bundle(location) else Store(location, read_only=True)
+
+
 def open_bundle(path: Path) -> Store:
     """A read-only store of the bundle's records, in a temporary file that closing it removes.
 

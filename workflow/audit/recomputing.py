@@ -114,7 +114,7 @@ class _Recomputer:
             self._stored = stored = decision_of(record)
             self._note_versions(stored)
             # The amended rules began from the state that the old ones had left.
-            if before and _version(before) != _version(stored):
+            if before and version_of(before) != version_of(stored):
                 self._previous = before
             fresh = self._decide(record, stored)
             self._contents.update(fresh.contents)
@@ -214,7 +214,7 @@ class _Recomputer:
 
     def _note(self, record: Record, what: str, examples: list[str]) -> None:
         found, book = self.found.differences, installed(record.rulebook)
-        if book and self._stored and (version := _version(self._stored)) != book.version:
+        if book and self._stored and (version := version_of(self._stored)) != book.version:
             found = self.found.amendments
             what += (
                 f", but it was decided under version {version} of the rulebook, "
@@ -223,7 +223,7 @@ class _Recomputer:
         found.append(Difference(record.rulebook, record.subject, record.id, what, examples))
 
 
-def _version(decision: DecisionBody) -> str:
+def version_of(decision: DecisionBody) -> str:
     return decision.version or _FIRST_VERSION
 
 

@@ -51,6 +51,30 @@ def changes(stored: object, fresh: object, path: str = "") -> Iterator[str]:
         yield f"{path}: stored {_brief(stored)}, recomputed {_brief(fresh)}"
 
 
+def id_fields(notice: StoredNotice) -> set[str]:
+    """The details that refer to other records, whose ids are other numbers in another store."""
+    if notice.role == "correction":
+        return {"supersedes", "voided", "used_by"}
+    # What follows a correction names the notice that it undoes, in a field of its own choosing.
+    numbers = {name for name, value in notice.details.items() if type(value) is int}
+    return numbers if notice.role else set()
+
+
+def without_wording(value: Any) -> Any:
+    """The value less its sentences, at any depth.
+
+    >>> without_wording({"floor": {"price": "5.58", "reason": "The netback is the lower."}})
+    {'floor': {'price': '5.58'}}
+    """
+    if isinstance(value, dict):
+        return {key: without_wording(each) for key, each in value.items() if not _has_prose(each)}
+    return list(map(without_wording, value)) if isinstance(value, list) else value
+
+
+def _has_prose(value: object) -> bool:
+    return any(map(_is_prose, value)) if isinstance(value, list) else _is_prose(value)
+
+
 def _is_prose(value: object) -> bool:
     if isinstance(value, list):
         return bool(value) and all(map(_is_prose, value))

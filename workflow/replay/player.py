@@ -6,20 +6,21 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import func, select
 
 from workflow.accounts import this_account
 from workflow.clock import FrozenClock
-from workflow.engine import Engine, Failure, Origin, Outcome
+from workflow.engine import Engine, Failure, Origin, Outcome, Submission
 from workflow.errors import BadInput, PluginFailed
 from workflow.replay.expectations import differences
-from workflow.replay.scenario import Act, Scenario, TimedEvent, read_scenario
+from workflow.replay.scenario import Act, Scenario, TimedEvent, read_scenario, subject_key
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, PublishedNotice
 from workflow.store import Store
 from workflow.store.event_log import Received
 from workflow.store.records import Record, from_micros
+from workflow.store.store import SubjectKey
 from workflow.store.tables import RECORDS
 from workflow.validation import about
 
@@ -66,7 +67,9 @@ class Replay:
         found = [f"{failure.subject}: {failure.error}" for failure in self.failures]
         found += self.wrong_refusals
         if self.scenario.expect is not None and self.is_whole:
-            found += differences(self.scenario.expect, self.notices)
+            only = self.scenario.expect_for
+            notices = [each for each in self.notices if only in (None, each["subject"])]
+            found += differences(self.scenario.expect, notices)
         return found
 
 
@@ -83,14 +86,10 @@ def replay(
     """
     if not isinstance(scenario, Scenario):
         scenario = read_scenario(scenario)
-    player = _Player(scenario, store or Store())
-    for event in player.remaining_events():
-        if until and event.at > until:
-            break
-        player.run_to(event.at, inclusive=False)
-        player.receive(event)
-        on_event()
-    player.run_to(until or _END_OF_TIME, inclusive=True)
+    if until and scenario.until and until >= scenario.until:
+        until = None
+    player = Player(scenario, store or Store())
+    player.play(until or scenario.until, on_event)
     return Replay(
         scenario,
         player.engine.store,
@@ -104,10 +103,15 @@ def replay(
 def _subjects(scenario: Scenario) -> set[str]:
     rulebook = RULEBOOKS[scenario.rulebook]
     subjects = {SHARED_SUBJECT}
-    for written in {event.subject for event in scenario.events if event.subject}:
+    own = [event for event in scenario.events if event.rulebook in (None, scenario.rulebook)]
+    for written in {event.subject for event in own if event.subject}:
         with suppress(BadInput):  # An event that was meant to be refused may name nonsense.
             subjects.add(rulebook.canonical_subject(written))
     return subjects
+
+
+def _leaves_key(event: TimedEvent) -> bool:
+    return event.refused is None and not (event.act and event.act.command == "withdraw")
 
 
 def _holds(now: object, then: object) -> bool:
@@ -119,21 +123,39 @@ def _holds(now: object, then: object) -> bool:
     return now == then
 
 
-class _Player:
+class _Run(NamedTuple):
+    """When the engine next decides something, and when that fell due."""
+
+    at: datetime
+    falls_at: datetime
+    key: SubjectKey | None
+    """With None, the run is for every subject."""
+
+
+class Player:
     def __init__(self, scenario: Scenario, store: Store) -> None:
         self._scenario = scenario
         first = scenario.events[0].at
         self._clock = FrozenClock(min(first, store.next_wake() or first))
-        self.engine = Engine(store, self._clock)
+        self.engine = Engine(store, self._clock, is_busy=self._must_wait)
         self.failures: list[Failure] = []
         self.wrong_refusals: list[str] = []
 
-    def remaining_events(self) -> list[TimedEvent]:
+    def play(self, until: datetime | None, on_event: Callable[[], None] = lambda: None) -> None:
+        for event in self._remaining_events():
+            if until and event.at > until:
+                break
+            self._run_to(event.at, inclusive=False)
+            self._receive(event)
+            on_event()
+        self._run_to(until or _END_OF_TIME, inclusive=True)
+
+    def _remaining_events(self) -> list[TimedEvent]:
         events = self._scenario.events
         with self.engine.store.database.reading() as connection:
             on_record = select(RECORDS.c.key, RECORDS.c.id).where(
                 RECORDS.c.type.in_(["event", "action"]),
-                RECORDS.c.rulebook == self._scenario.rulebook,
+                RECORDS.c.rulebook.in_({self._rulebook_of(event) for event in events}),
             )
             stored = {row.key: row.id for row in connection.execute(on_record)}
             reached = connection.scalar(select(func.max(RECORDS.c.at)))
@@ -143,12 +165,12 @@ class _Player:
         for event in events:
             if event.key in stored and event.act is None:
                 self._require_unchanged(event, stored[event.key])
-        # A refused event leaves no record, so its time alone says that it has been played.
+        # A refusal or a withdrawal leaves no key, so its time alone says that it has been played.
         return [
             event
             for place, event in enumerate(events)
             if event.key not in stored
-            and (event.refused is None or (place > done and event.at > from_micros(reached)))
+            and (_leaves_key(event) or (place > done and event.at > from_micros(reached)))
         ]
 
     def _require_unchanged(self, event: TimedEvent, record_id: int) -> None:
@@ -161,29 +183,55 @@ class _Player:
                 f"into {self.engine.store.database}. Replay into a new store"
             )
 
-    def run_to(self, limit: datetime, *, inclusive: bool) -> None:
+    def _run_to(self, limit: datetime, *, inclusive: bool) -> None:
         """Stop at each cut-off on the way. After a failure, the replay only takes in events."""
-        while not self.failures and (wake := self.engine.store.next_wake()):
-            wake = self._back_up_at(max(wake, self._clock.now()))
-            if wake > limit or (wake == limit and not inclusive):
+        while not self.failures and (run := self._next_run()):
+            if run.at > limit or (run.at == limit and not inclusive):
                 return
-            self._clock.advance_to(wake)
-            self._note(self.engine.run_due())
+            self._clock.advance_to(run.at)
+            self._note(
+                self.engine.advance(*run.key, run.falls_at) if run.key else self.engine.run_due()
+            )
 
-    def receive(self, event: TimedEvent) -> None:
+    def _next_run(self) -> _Run | None:
+        store = self.engine.store
+        if self._scenario.delays:
+            return min(filter(None, map(self._next_run_of, store.open_subjects())), default=None)
+        wake = store.next_wake()
+        return _Run(self._decided_at(None, wake), wake, None) if wake else None
+
+    def _next_run_of(self, key: SubjectKey) -> _Run | None:
+        turn = self.engine.store.latest(*key).free_turn
+        return _Run(self._decided_at(key, turn.falls_at), turn.falls_at, key) if turn else None
+
+    def _must_wait(self, key: SubjectKey) -> bool:
+        """Whether a subject is in an outage of its own, so that others read it as it stands."""
+        run = self._next_run_of(key) if self._scenario.delays else None
+        return run is not None and run.falls_at <= self._clock.now() < run.at
+
+    def _receive(self, event: TimedEvent) -> None:
         self._clock.advance_to(event.at)
-        is_up = self._back_up_at(event.at) == event.at and not self.failures
         with self._checking_refusal(event):
             if event.act:
                 outcome = self._act(event, event.act)
             else:
-                outcome = self.engine.submit([self._scenario.submission(event)], decides=is_up)
+                submission = self._scenario.submission(event)
+                is_up = self._decided_at(submission.subject_key, event.at) == event.at
+                outcome = self._submit(submission, decides=is_up and not self.failures)
             self._note(outcome)
             self._check_warnings(event, outcome)
 
+    def _submit(self, submission: Submission, *, decides: bool) -> Outcome:
+        return self.engine.submit([submission], decides=decides)
+
+    def _rulebook_of(self, entry: TimedEvent) -> str:
+        return entry.rulebook or self._scenario.rulebook
+
     def _act(self, entry: TimedEvent, act: Act) -> Outcome:
         with about(entry.label):
-            rulebook, (subject, event_id) = self._scenario.rulebook, self._target(entry, act)
+            rulebook, (subject, event_id) = self._rulebook_of(entry), self._target(entry, act)
+            if act.command == "withdraw":
+                return self.engine.withdraw(rulebook, subject, act.reason)
             origin = Origin(via="replay", account=act.account or this_account())
             common: dict[str, Any] = {"event": event_id, "origin": origin, "key": entry.key}
             if act.command == "approve":
@@ -202,14 +250,11 @@ class _Player:
 
     def _target(self, entry: TimedEvent, act: Act) -> tuple[str, int | None]:
         """The subject that an approval or a void is about, and the event's id if it names one."""
-        rulebook = RULEBOOKS[self._scenario.rulebook]
+        rulebook = self._rulebook_of(entry)
         if act.number is None:
-            is_shared = entry.subject == SHARED_SUBJECT
-            return SHARED_SUBJECT if is_shared else rulebook.canonical_subject(
-                entry.subject or ""
-            ), None
+            return subject_key(rulebook, entry.subject or "")[1], None
         key = next(each.key for each in self._scenario.events if each.number == act.number)
-        found = self.engine.store.records(RECORDS.c.rulebook == rulebook.name, RECORDS.c.key == key)
+        found = self.engine.store.records(RECORDS.c.rulebook == rulebook, RECORDS.c.key == key)
         if not found:
             raise BadInput(f"number: event {act.number} of this file is not on record by then")
         return found[0].subject, found[0].id
@@ -227,7 +272,11 @@ class _Player:
                 if check not in event.warns
             ]
 
-    def _back_up_at(self, instant: datetime) -> datetime:
+    def _decided_at(self, key: SubjectKey | None, falls_at: datetime) -> datetime:
+        """When something that falls due at this time is decided, after any outages."""
+        delays = (each for each in self._scenario.delays if each.key == key)
+        ends = [each.end for each in delays if each.start <= falls_at]
+        instant = max(falls_at, self._clock.now(), *ends)
         for start, end in self._scenario.outages:
             if start <= instant < end:
                 instant = end

@@ -2,23 +2,36 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from workflow.accounts import this_account
 from workflow.digests import digest_of
 from workflow.engine import Origin, Submission, take_in
 from workflow.engine.submissions import with_files
 from workflow.errors import BadInput
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT
+from workflow.store.store import SubjectKey
 from workflow.tables import date_order, local_time, read_yaml
 from workflow.validation import about
-from workflow.warnings import collecting
+from workflow.warnings import InputWarning, collecting
 from workflow.wording import iso_time
+
+
+class OnRecord(BaseModel):
+    """What a store knew of an event beyond its fields, which a replay cannot work out again."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    account: str | None = None
+    warnings: list[InputWarning] = []
+    parameters: dict[str, Any] = {}
 
 
 class _WrittenEvent(BaseModel):
@@ -29,14 +42,16 @@ class _WrittenEvent(BaseModel):
     subject: str | None = None
     refused: str | None = None
     warns: list[str] | None = None
+    on_record: OnRecord | None = None
+    in_rulebook: str | None = None
 
 
 class Act(BaseModel):
-    """An approval or a void in a scenario."""
+    """An approval, a void or a withdrawal in a scenario."""
 
     model_config = ConfigDict(extra="forbid")
 
-    command: Literal["approve", "void"]
+    command: Literal["approve", "void", "withdraw"]
     reason: str
     authority: str | None = None
     account: str | None = None
@@ -47,6 +62,7 @@ class Act(BaseModel):
     subject: str | None = None
     refused: str | None = None
     warns: list[str] | None = None
+    in_rulebook: str | None = None
 
     @property
     def event(self) -> str:
@@ -58,6 +74,8 @@ class _WrittenOutage(BaseModel):
 
     start: str = Field(alias="from")
     end: str = Field(alias="to")
+    subject: str | None = None
+    in_rulebook: str | None = None
 
 
 class _WrittenFile(BaseModel):
@@ -70,6 +88,8 @@ class _WrittenFile(BaseModel):
     dates: str | None = None
     events: list[dict[str, Any]] = Field(min_length=1)
     outages: list[_WrittenOutage] = []
+    until: str | None = None
+    expect_for: str | None = None
     expect: list[dict[str, Any]] | None = None
 
     @cached_property
@@ -97,7 +117,18 @@ class TimedEvent:
     warns: list[str] | None = None
     """If given, exactly these checks must warn of it."""
     act: Act | None = None
-    """Set where the entry is an approval or a void, and no event."""
+    """Set where the entry is an approval, a void or a withdrawal, and no event."""
+    on_record: OnRecord | None = None
+    rulebook: str | None = None
+    """Set where it is not the scenario's."""
+
+
+class Delay(NamedTuple):
+    """One subject's outage. Whatever falls due for it from `start` waits until `end`."""
+
+    key: SubjectKey
+    start: datetime
+    end: datetime
 
 
 @dataclass(frozen=True)
@@ -112,21 +143,28 @@ class Scenario:
     """From and to when the engine is down. Events still arrive, and wait."""
     expect: list[dict[str, Any]] | None
     dates: str | None = None
+    delays: Sequence[Delay] = ()
+    until: datetime | None = None
+    """When the clock stops. With None, it runs until no cut-off is left."""
+    expect_for: str | None = None
+    """The one subject whose notices are held to `expect`. With None, all are."""
 
     def submission(self, event: TimedEvent) -> Submission:
         """Read the event's files and check it."""
+        known = event.on_record or OnRecord()
         with date_order(self.dates):
-            return take_in(
-                self.rulebook,
+            taken = take_in(
+                event.rulebook or self.rulebook,
                 event.subject,
                 event.name,
                 event.fields,
                 folder=self.path.parent,
-                overrides=self.parameters,
+                overrides=self.parameters | known.parameters,
                 key=event.key,
                 label=event.label,
-                origin=Origin(via="replay"),
+                origin=Origin(via="replay", account=known.account or this_account()),
             )
+        return replace(taken, warnings=[*dict.fromkeys([*taken.warnings, *known.warnings])])
 
 
 def read_scenario(path: str | Path) -> Scenario:
@@ -135,9 +173,11 @@ def read_scenario(path: str | Path) -> Scenario:
     with about(str(path)), date_order(written.dates):
         zone = RULEBOOKS[written.rulebook].zone
         instant = local_time(zone)
-        outages = [(instant(outage.start), instant(outage.end)) for outage in written.outages]
-        if any(end <= start for start, end in outages):
-            raise BadInput("an outage must end after it starts")
+        outages, delays = _outages(written)
+        with about("until"):
+            until = instant(written.until) if written.until else None
+        with about("expect_for"):
+            expect_for = written.expect_for and subject_key(written.rulebook, written.expect_for)[1]
         for number, entry in enumerate(written.expect or (), 1):
             for name in ("at", "due"):
                 if isinstance(entry.get(name), str):
@@ -151,6 +191,9 @@ def read_scenario(path: str | Path) -> Scenario:
             if event.at is None:
                 raise BadInput("at is required")
             at = instant(event.at)
+            if until and at > until:
+                raise BadInput(f"it comes after the scenario's until, {written.until}: move that")
+            rulebook = event.in_rulebook and RULEBOOKS[event.in_rulebook].name
             act = _checked_act(event, written) if isinstance(event, Act) else None
         subject, fields = event.subject or written.subject, event.model_extra or {}
         if act:
@@ -159,7 +202,8 @@ def read_scenario(path: str | Path) -> Scenario:
         said = json.dumps([at.isoformat(), subject, event.event, fields], default=str)
         seen[key := digest_of(said.encode())[:32]] += 1
         named = (at, subject, event.event, fields, event.refused, f"{key}-{seen[key]}", label)
-        events.append(TimedEvent(*named, number, event.warns, act))
+        known = None if isinstance(event, Act) else event.on_record
+        events.append(TimedEvent(*named, number, event.warns, act, known, rulebook))
     events.sort(key=lambda each: each.at)
     return Scenario(
         path,
@@ -170,15 +214,41 @@ def read_scenario(path: str | Path) -> Scenario:
         sorted(outages),
         written.expect,
         written.dates,
+        delays,
+        until,
+        expect_for,
     )
+
+
+def subject_key(rulebook: str, written: str) -> SubjectKey:
+    book = RULEBOOKS[rulebook]
+    return book.name, written if written == SHARED_SUBJECT else book.canonical_subject(written)
+
+
+def _outages(written: _WrittenFile) -> tuple[list[tuple[datetime, datetime]], list[Delay]]:
+    """Those of the whole engine, and those of one subject."""
+    instant = local_time(RULEBOOKS[written.rulebook].zone)
+    outages, delays = [], []
+    for each in written.outages:
+        start, end = instant(each.start), instant(each.end)
+        if end <= start:
+            raise BadInput("an outage must end after it starts")
+        if each.subject is None:
+            outages.append((start, end))
+        else:
+            key = subject_key(each.in_rulebook or written.rulebook, each.subject)
+            delays.append(Delay(key, start, end))
+    return outages, delays
 
 
 def _checked_act(act: Act, written: _WrittenFile) -> Act:
     events = [n for n, each in enumerate(written.entries, 1) if isinstance(each, _WrittenEvent)]
     if act.number and act.number not in events:
         raise BadInput(f"number: entry {act.number} of this file is not an event")
-    if act.command == "approve" and (act.all or act.authority):
+    if act.command != "void" and (act.all or act.authority):
         raise BadInput("all and authority belong to a void")
+    if act.command == "withdraw" and act.number:
+        raise BadInput("leave out number: it is the first waiting event that is withdrawn")
     return act
 
 
@@ -188,7 +258,7 @@ def read_submissions(
     """The events of a file for `priceclock submit`. With a `key`, each is stored only once."""
     with collecting() as about_the_file:
         written = _read(path)
-    for name in ("parameters", "outages", "expect"):
+    for name in ("parameters", "outages", "until", "expect_for", "expect"):
         if getattr(written, name):
             raise BadInput(f"{path}: {name} belongs in a scenario, for priceclock replay")
     origin, submissions = with_files(origin or Origin(), [path]), []
@@ -199,6 +269,9 @@ def read_submissions(
         for name in ("at", "refused", "warns"):
             if getattr(event, name) is not None:
                 raise BadInput(f"{label}: leave out {name!r}; an event is recorded as received now")
+        for name in ("on_record", "in_rulebook"):
+            if getattr(event, name) is not None:
+                raise BadInput(f"{label}: {name} belongs in a scenario, for priceclock replay")
         with date_order(written.dates):
             submissions.append(
                 take_in(

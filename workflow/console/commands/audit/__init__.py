@@ -2,7 +2,7 @@
 
 import typer
 
-from workflow.console.commands.audit import finding, proving, recomputing
+from workflow.console.commands.audit import finding, proving, recomputing, scenario
 
 __all__ = ["app"]
 
@@ -15,3 +15,4 @@ app.command()(proving.keygen)
 app.command()(proving.checkpoint)
 app.command()(proving.export)
 app.command()(recomputing.recompute)
+app.command()(scenario.scenario)

@@ -170,7 +170,7 @@ def _assurance(found: "Verification") -> str:
             "Ask for a bundle that is exported with the same --checkpoint, or for the whole trail."
         )
     if not found.signed_records:
-        return "No checkpoint was given, so a cut-off tail or a rebuilt chain would not show."
+        return "No checkpoint was given, so a truncated or rebuilt trail would not show."
     if found.signed_records < found.records:
         return f"A signature covers records 1 to {found.signed_records}, and not those after."
     return "A signature covers every record."

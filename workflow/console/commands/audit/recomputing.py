@@ -1,6 +1,5 @@
 """`priceclock audit recompute`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -37,18 +36,17 @@ def recompute(
     Exits 1 if anything differs, or if a plug-in's version has changed. A subject with a decision
     in the time range is recomputed whole.
     """
-    from workflow.audit.bundle_store import is_bundle, open_bundle
+    from workflow.audit.bundle_store import is_bundle, open_for_audit
     from workflow.audit.dossier import notice_record
     from workflow.audit.recomputing import Recomputation, recompute_subject
     from workflow.audit.recomputing_many import decided_subjects, recompute_subjects
     from workflow.audit.search import NoticeFilter
-    from workflow.store import Store
 
     wanted = NoticeFilter.from_text(rulebook=rulebook, subject=subject, since=since, until=until)
     is_narrowed = wanted != NoticeFilter()
     if notice_id is not None and is_narrowed:
         raise BadInput("give a notice's id or filters, not both")
-    with open_bundle(Path(db)) if is_bundle(db) else Store(db, read_only=True) as store:
+    with open_for_audit(db) as store:
         if notice_id is not None:
             record = notice_record(store, notice_id)
             with progress("Recomputing"):
@@ -90,9 +88,8 @@ def _print(found: "Recomputation") -> None:
             f"version {change.recorded}, and {today} installed.",
             "yellow",
         )
-    outcome = (
-        counted(len(found.differences), "difference") if found.differences else "no difference"
-    )
+    noun = "other difference" if found.amendments else "difference"
+    outcome = counted(len(found.differences), noun) if found.differences else f"no {noun}"
     say(
         f"{'' if found.ok else 'FAILED: '}Recomputed {counted(found.decisions, 'decision')} and "
         f"{counted(found.notices, 'notice')} of {counted(found.subjects, 'subject')}, with "
