@@ -140,6 +140,7 @@ def final_prices(
     why: str,
     missing_reserve_days: Sequence[date] = (),
 ) -> PriceNotice:
+    """Its recipients make it serve as the notices under rules 2.1, 3.22 and 3.23.4 too."""
     text = f"These are the final prices for {_covering(prices, day)}. {why}"
     return PriceNotice(
         kind="final_prices",

@@ -1,6 +1,17 @@
 """The sources' tables, cell by cell, from their printed inputs.
 
 The figures are from Tim Denne's determination of 12 July 2017, and NZIER's report of August 2021.
+They have these misprints:
+
+- 2017 Table 1 dates the second contingency 20 April 2012. It was on 3 March (paragraph 20).
+- 2017 Table 3 gives e3p's variable cost as 4.40. Its own total and all of Table 4 need 4.50.
+- 2021 Table 3 rounds to whole GJ, which give $176,472.54 a side and not its $176,470.94.
+- 2021 Table 8 rounds the heat rates of Huntly unit 6 and Stratford.
+- 2021 Table 10 takes off no carbon in 2010 or 2012. Its $0.67 for 2017 looks like that year's
+  obligation, since the determination's cost is $0.61. The floor is the same with either.
+- 2021 footnote 56 puts the obligation's step to 2/3 a year late, and leaves out 5/6. The parameter
+  follows the Climate Change Response Act 2002.
+- 2021 section 5.1.2 takes a cost of urea in US dollars from prices in New Zealand dollars.
 """
 
 from decimal import Decimal

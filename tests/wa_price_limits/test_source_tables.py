@@ -1,4 +1,12 @@
-"""The figures of the 2016 Energy Price Limits Decision, from its inputs."""
+"""The figures of the 2016 Energy Price Limits Decision, from its inputs.
+
+It has these misprints:
+
+- Paragraphs 27 and 28 work out the 2016/17 costs and percentages on the year before's loss factor.
+- Paragraph 28's cost and margin add up to 347. Its limit of 346 needs the new loss factor.
+- Paragraph 22 gives 336 for June 2016, where its inputs give 339.
+- The cover is dated 2015, though the decision reports events up to 16 June 2016.
+"""
 
 import pytest
 
