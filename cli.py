@@ -23,6 +23,7 @@ _ENGINE_COMMANDS = {
     "prices": ("prices:prices", "Give the prices that stand, for any nodes and days."),
     "inputs": ("inputs:inputs", "Show stored inputs, and what revisions changed."),
     "replay": ("replay:replay", "Run scenarios on a frozen clock."),
+    "backtest": ("backtest:backtest", "Replay stored days under other parameters."),
     "rules": ("rules:rules", "Show rulebooks, parameters and diagrams."),
     "change": ("daily:change", "Record a regulator's change to a parameter."),
     "approve": ("correcting:approve", "Let a held event count."),

@@ -6,6 +6,7 @@ from typing import Any
 
 from rules.new_zealand import trading_day
 from rules.nz_electricity.case.columns import COLUMNS, PERIOD, canonical
+from rules.nz_electricity.case.demand import HALF_HOURS_AN_HOUR
 from rules.nz_electricity.case.tables import DEFAULTS, EVERY_PERIOD, KEYS, Case, Rows
 from rules.nz_electricity.events import ReservePriceHistory
 from rules.nz_electricity.timeline.assessment import Assessment
@@ -59,6 +60,13 @@ class DayInputs(StoredInputs):
             return None
         findings = _latest(state, step).findings(periods)
         return {period: finding.solution.prices for period, finding in findings.items()}
+
+    def quantities(self, state: DayState, step: Step) -> dict[int | None, dict[str, Decimal]]:
+        """Each node's demand in MWh, as last revised."""
+        return {
+            period: {node: Decimal(mw) / HALF_HOURS_AN_HOUR for node, mw in demand.mw.items()}
+            for period, demand in _latest(state, step).demand.items()
+        }
 
 
 def _latest(state: DayState, step: Step) -> Assessment:

@@ -1,8 +1,12 @@
 """A contingency's stored inputs, written out again and compared."""
 
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
+from rules.nz_gas.events import PriceDetermined
+from rules.nz_gas.evidence import floor_working
+from rules.nz_gas.pricing.settlement import Settlement
 from rules.nz_gas.timeline.state import Contingency
 from workflow.rulebook import Event, InputCell, InputFile, Step, StoredInputs
 
@@ -33,6 +37,7 @@ _PRICES_HEADER = ("TradingDate", "TradingPeriod", "PointOfConnection", "DollarsP
 class ContingencyInputs(StoredInputs):
     revising = ("revised_data", "floor_data")
     replacing = ("market_data",)
+    price_figures = ("price",)
 
     def as_written(self, event: Event, subject: str, read: Callable[[str], Any]) -> dict[str, Any]:
         fields = _with_files(super().as_written(event, subject, read), read)
@@ -50,6 +55,29 @@ class ContingencyInputs(StoredInputs):
             for name, digest in files:
                 values |= self._file_values(f"{table} {name}", name, step.read(digest, _as_stored))
         return values
+
+    def quantities(self, state: Contingency, step: Step) -> dict[int | None, dict[str, Decimal]]:
+        """The GJ that were settled. Linepack makes the smaller side up to the larger."""
+        if state.settlement is None:
+            return {}
+        bills = step.read(state.settlement, Settlement.model_validate).bills
+        short, long = (
+            abs(sum((each.gj for each in bills if each.side == side), Decimal()))
+            for side in ("invoice", "credit_note")
+        )
+        return {None: {"price": max(short, long)}}
+
+    def nearest_lawful(
+        self, event: Event, state: Contingency, step: Step
+    ) -> tuple[Event, str] | None:
+        working = floor_working(state, step)
+        floor = working.floor.price if working else None
+        if not isinstance(event, PriceDetermined) or floor is None or event.price >= floor:
+            return None
+        return event.model_copy(update={"price": floor}), (
+            f"The determination of ${event.price} a GJ is below the floor of ${floor}, so it would "
+            "be refused. It is assumed that the expert would have determined the floor itself."
+        )
 
     def _file_values(self, table: str, field: str, stored: Any) -> dict[InputCell, str]:
         if field == "electricity_prices":

@@ -1,12 +1,16 @@
 """Writing an event's stored prices and cases out again, and showing them value by value."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from rules.nz_realtime import events
 from rules.nz_realtime.inputs.dispatch import from_json
+from rules.nz_realtime.interim import PERIOD_SECONDS
 from rules.nz_realtime.market import ZONE, trading_day
 from rules.nz_realtime.reserves import CLASSES, ISLANDS, RESERVES, reserve_name
 from rules.nz_realtime.spd.interval import Interval
@@ -15,6 +19,7 @@ from rules.nz_realtime.timeline.state import DayState
 from workflow.calendars import TradingDay
 from workflow.rulebook import Event, InputCell, InputFile, InputFolder, Step, StoredInputs
 
+_SECONDS_AN_HOUR = 3600
 _Read = Callable[[str], Any]
 _Priced = Mapping[tuple[str, ...], Mapping[str, object]]
 """Prices by the cells that place them, and then by node."""
@@ -51,6 +56,30 @@ class RealTimeInputs(StoredInputs):
             for node, own in step.read(period.dispatch, from_json).items()
             for second, price in own.items()
         }
+
+    def quantities(self, state: DayState, step: Step) -> dict[int | None, dict[str, Decimal]]:
+        """Each node's fixed load in MWh. Only a period that was priced from cases has one."""
+        return {
+            number: _energy_mwh(period.cases, step)
+            for number, period in state.periods.items()
+            if period.cases
+        }
+
+
+def _energy_mwh(cases: Mapping[int, str], step: Step) -> dict[str, Decimal]:
+    """Each case's load stands for as long as its prices, and the first's from the start."""
+    # Imported late, since they load numpy.
+    from rules.nz_realtime.spd.loads import Loads
+    from rules.nz_realtime.spd.network import Network
+
+    seconds = sorted(cases)
+    spans = pairwise([0, *seconds[1:], PERIOD_SECONDS])
+    energy: dict[str, Decimal] = defaultdict(Decimal)
+    for second, (start, end) in zip(seconds, spans, strict=True):
+        interval = step.read(cases[second], Interval.from_json)
+        for node, mw in Loads(interval, Network(interval.tables)).mw.items():
+            energy[node] += Decimal(f"{mw:.6f}") * (end - start) / _SECONDS_AN_HOUR
+    return dict(energy)
 
 
 def _time(day: TradingDay, period: int, second: int) -> datetime:

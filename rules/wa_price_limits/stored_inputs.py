@@ -8,6 +8,7 @@ class ReviewInputs(StoredInputs):
     """No event of a review has a file, so each is written out as it is stored."""
 
     replacing = ("final_report",)
+    price_figures = ("maximum", "alternative_maximum", "non_fuel_coefficient", "fuel_coefficient")
 
     def values(self, state: ReviewState, step: Step) -> dict[InputCell, str]:
         report = state.report.model_dump(mode="json", exclude_none=True) if state.report else {}

@@ -157,7 +157,7 @@ def test_nothing_can_be_added_to_a_bundle_or_cut_from_it(files):
     added = json.dumps(rechained([*records, records[1]])[-1], separators=(",", ":")).encode()
     two_faced = lines[1].replace(b'{"id"', b'{"kind":"other","id"')
     for changed, message in [
-        (lines[:-1], "its tail has been cut off"),
+        (lines[:-1], "its last records are missing"),
         ([*lines, added, b"\n"], "was added after the bundle was signed"),
         ([lines[0], two_faced, *lines[2:]], "Line 2 of records.jsonl is not a record"),
     ]:

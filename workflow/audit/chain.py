@@ -70,7 +70,7 @@ class ChainWalk:
             self._check_identity(checkpoint)
             message = (
                 f"The trail ends at record {end}, but had {checkpoint.records} records at the "
-                f"checkpoint of {checkpoint.signed_at}: its tail has been cut off."
+                f"checkpoint of {checkpoint.signed_at}: its last records are missing."
             )
             raise Fault("checkpoint", message, end + 1)
         self._check_notices(end + 1, is_notice=False)

@@ -69,7 +69,7 @@ def compare_prices(notices: Sequence[PublishedNotice]) -> Comparison | None:
     standing = [each for each in notices if each.superseded_by is None]
     provisional = [each for each in standing if each.price_status == "provisional"]
     final = [each for each in standing if each.price_status == "final"]
-    before, after = _values(provisional[::-1]), _values(final)
+    before, after = values_of(provisional[::-1]), values_of(final)
     pairs = []
     for place in sorted(before.keys() & after.keys()):
         old, new = before[place], after[place]
@@ -94,7 +94,8 @@ def leaves(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[st
         yield path, value
 
 
-def _values(notices: Sequence[PublishedNotice]) -> dict[tuple[str, int | None], dict[str, str]]:
+def values_of(notices: Sequence[PublishedNotice]) -> dict[tuple[str, int | None], dict[str, str]]:
+    """The notices' prices and figures, by table and period and then by point."""
     found: dict[tuple[str, int | None], dict[str, str]] = {}
     for notice in notices:
         fields = {**notice.details, **notice.tables}

@@ -31,7 +31,9 @@ def of_notice(notice: StoredNotice, content: Callable[[str], bytes]) -> dict[str
     return {**notice.model_dump(mode="json", include=_NOTICE_FIELDS), **notice.details, **tables}
 
 
-def changes(stored: object, fresh: object, path: str = "") -> Iterator[str]:
+def changes(
+    stored: object, fresh: object, path: str = "", sides: tuple[str, str] = ("stored", "recomputed")
+) -> Iterator[str]:
     """Each value that differs. A sentence in place of another sentence is only new wording.
 
     >>> list(changes({"prices": {"1": ["5.00"]}}, {"prices": {"1": ["6.00"]}, "rule": "3.4"}))
@@ -46,9 +48,9 @@ def changes(stored: object, fresh: object, path: str = "") -> Iterator[str]:
     if isinstance(stored, dict) and isinstance(fresh, dict):
         for key in {**stored, **fresh}:
             inner = f"{path}.{key}" if path else key
-            yield from changes(stored.get(key, ...), fresh.get(key, ...), inner)
+            yield from changes(stored.get(key, ...), fresh.get(key, ...), inner, sides)
     else:
-        yield f"{path}: stored {_brief(stored)}, recomputed {_brief(fresh)}"
+        yield f"{path}: {sides[0]} {_brief(stored)}, {sides[1]} {_brief(fresh)}"
 
 
 def id_fields(notice: StoredNotice) -> set[str]:

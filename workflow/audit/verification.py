@@ -121,7 +121,7 @@ def _check_nothing_owed_is_gone(snapshot: Snapshot, end: int) -> None:
     if lost is not None:
         message = (
             f"Notice {shown(lost)} was queued for delivery, but the trail ends at record {end}: "
-            "its tail has been cut off."
+            "its last records are missing."
         )
         raise Fault("chain", message, end + 1)
 

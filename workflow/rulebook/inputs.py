@@ -51,6 +51,8 @@ class StoredInputs:
     """The events that revise earlier inputs."""
     replacing: Sequence[str] = ()
     """The events that are revisions only when they follow another of the same name."""
+    price_figures: Sequence[str] | None = None
+    """Which of a final notice's `figures` are prices, for a backtest. With None, all are."""
 
     def as_written(self, event: Event, subject: str, read: Callable[[str], Any]) -> dict[str, Any]:
         """The reverse of `Event.prepare`: the fields that would give this event again.
@@ -70,6 +72,20 @@ class StoredInputs:
         """The prices that the state's inputs give, by period and node, published or not.
 
         With None, a revision is set beside the prices that were published before and after it.
+        """
+        return None
+
+    def quantities(self, state: Any, step: Step) -> Mapping[int | None, Mapping[str, Decimal]]:
+        """How much was bought at each price, by period and node, so that a backtest has dollars.
+
+        A price among a notice's `figures` goes under the period None.
+        """
+        return {}
+
+    def nearest_lawful(self, event: Event, state: Any, step: Step) -> tuple[Event, str] | None:
+        """What a party would have had to give in place of an event that a backtest refuses.
+
+        The sentence says what is assumed. With None, the event is left out.
         """
         return None
 

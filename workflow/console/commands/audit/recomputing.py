@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from workflow.console.app import CHECK_FAILED
-from workflow.console.commands.audit.options import Rulebook, Since, Subject, Until
+from workflow.console.commands.audit.options import Jobs, Rulebook, Since, Subject, Until
 from workflow.console.options import DEFAULT_DB, Cluster, Db, Json
 from workflow.console.output import print_json, progress, say
 from workflow.errors import BadInput
@@ -26,7 +26,7 @@ def recompute(
     subject: Subject = None,
     since: Since = None,
     until: Until = None,
-    jobs: Annotated[int, typer.Option(min=1, help="How many processes share the subjects.")] = 1,
+    jobs: Jobs = 1,
     cluster: Cluster = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,

@@ -1,0 +1,1 @@
+"""Playing stored subjects again under other parameters, to see what would have differed."""
