@@ -1,6 +1,8 @@
 """GDX files, in which the Electricity Authority publishes the inputs of its pricing model."""
 
 import re
+import subprocess
+import sys
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +22,13 @@ Records = dict[Labels, float]
 _SIGNATURE = b"GAMSGDX"
 _IS_COMPRESSED = re.compile(_SIGNATURE + rb"....\x01", re.DOTALL)
 _ZLIB_BLOCK = re.compile(rb"\x01(..)(?=\x78\x9c)", re.DOTALL)
+# It loads only the reader's compiled part, since the whole package would first load Polars.
+_TRIAL = """
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+module_from_spec(spec_from_file_location("_core", sys.argv[1])).Reader(sys.argv[2])
+"""
+_TRIAL_SECONDS = 30
 
 
 class SymbolInfo(NamedTuple):
@@ -110,24 +119,31 @@ def open_gdx(path: Path) -> Iterator[GdxFile]:
     if not is_gdx(path):
         cause = "is not a GDX file" if path.exists() else "does not exist"
         raise BadInput(f"{path.name} {cause}")
-    if not _blocks_are_sound(read_bytes(path, path.name, limits.FILE_BYTES)):
-        raise BadInput(f"{path.name} is damaged or cut short")
     try:
-        from polars_gdx import Reader  # type: ignore[import-untyped]
+        from polars_gdx import Reader, _core  # type: ignore[import-untyped]
     except ImportError:
         raise BadInput("reading a GDX file needs an extra: pip install '.[gdx]'") from None
-    try:
-        reader = Reader(str(path))
-    except (RuntimeError, OSError, ValueError):
-        raise BadInput(f"{path.name} is damaged or cut short") from None
+    if not (_blocks_are_sound(path) and _opens(path, _core.__file__)):
+        raise BadInput(f"{path.name} is damaged or cut short")
+    reader = Reader(str(path))
     try:
         yield GdxFile(path.name, reader)
     finally:
         reader.close()
 
 
-def _blocks_are_sound(data: bytes) -> bool:
+def _opens(path: Path, library: str) -> bool:
+    """Try the file in another process, since the reader crashes or hangs on a damaged index."""
+    command = [sys.executable, "-I", "-S", "-c", _TRIAL, library, str(path)]
+    try:
+        return subprocess.run(command, capture_output=True, timeout=_TRIAL_SECONDS).returncode == 0
+    except subprocess.TimeoutExpired:
+        return False
+
+
+def _blocks_are_sound(path: Path) -> bool:
     """The reader ignores the checksums of compressed blocks, and would give wrong figures."""
+    data = read_bytes(path, path.name, limits.FILE_BYTES)
     place = 0 if _IS_COMPRESSED.search(data, 0, 64) else len(data)
     while block := _ZLIB_BLOCK.search(data, place):
         place = block.end() + int.from_bytes(block[1])
