@@ -79,6 +79,17 @@ def test_a_second_person_must_approve_and_the_sender_cannot_switch_that_off(exch
     assert exchange.prices() == [("provisional", 560)]
 
 
+def test_one_person_cannot_void_the_need_for_a_second(exchange):
+    exchange.change("review", "hold")
+    exchange.change("second_person", True)
+    exchange.change("second_person", False)
+    exchange.void("shared")  # The held change never came into force, so it may be taken back.
+    for which in ({}, {"everything": True}):
+        with pytest.raises(BadInput, match="second_person is set, so it cannot be voided"):
+            exchange.void("shared", **which)
+    assert exchange.quote(560).held == [("quotes", DAY)]
+
+
 @pytest.mark.parametrize(("act", "price"), [("approve", 57), ("void", 50)])
 def test_a_held_parameter_change_holds_up_its_rulebook(exchange, act, price):
     exchange.change("review", "hold")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 
 from workflow.engine.announcements import retract
 from workflow.engine.batch import Batch
@@ -11,7 +12,7 @@ from workflow.engine.review import Review
 from workflow.errors import BadInput
 from workflow.rulebook import SHARED_SUBJECT, ParameterChange
 from workflow.rulebook.events import Opened
-from workflow.rulebook.safeguards import SECOND_PERSON
+from workflow.rulebook.safeguards import REVIEW, SECOND_PERSON
 from workflow.store.bodies import ActionBody, DecisionBody, EventBody, Origin
 from workflow.store.event_log import EventLog, Received, decision_of
 from workflow.store.position import Position
@@ -80,6 +81,8 @@ def approve(batch: Batch, key: SubjectKey, event_id: int | None, act: Act) -> No
 def void(batch: Batch, key: SubjectKey, event_id: int | None, everything: bool, act: Act) -> None:
     position, now = batch.position(key, whole=True), batch.clock.now()
     numbers = _to_void(position, event_id, everything)
+    if position.is_shared:
+        _require_review_stays(position, numbers, now)
     latest = max(position.log.events[number].instant for number in numbers)
     batch.require_not_back_dated(key, now, reached_by(position.decision) or min(latest, now))
     body = act.record(batch, key, "void", {n: position.log.events[n].id for n in numbers})
@@ -144,6 +147,20 @@ def _to_void(position: Position, event_id: int | None, everything: bool) -> list
     if not given:
         raise BadInput(f"{position.subject} has no event to void")
     return given if everything else given[-1:]
+
+
+def _require_review_stays(shared: Position, numbers: list[int], now: datetime) -> None:
+    """A void takes only one person, who could otherwise do away with the second."""
+    for number in numbers:
+        event = shared.log.events[number]
+        body = Received.of(event).body
+        name = body.fields["parameter"] if body.event == ParameterChange.name else None
+        is_in_force = name in (REVIEW.name, SECOND_PERSON.name) and number not in shared.log.held
+        if is_in_force and Review(shared, body, now).value(SECOND_PERSON):
+            raise BadInput(
+                f"event {event.id} set {name}, and second_person is set, so it cannot be voided. "
+                f"Give {name} a new value with `change`, for another account to approve"
+            )
 
 
 def _subjects_that_used(batch: Batch, shared: Position, numbers: list[int]) -> list[SubjectKey]:
