@@ -21,12 +21,14 @@ from workflow.rulebook import RULEBOOKS, Intake
 from workflow.store import Store
 from workflow.store.bodies import EventBody, Origin
 from workflow.store.records import from_micros, to_micros
+from workflow.store.statements import Statement
 from workflow.store.store import SubjectKey
 from workflow.store.tables import RECEIPTS
 
 _ALL = select(*(column for column in RECEIPTS.c if column.name != "events")).order_by(
     RECEIPTS.c.received
 )
+_ANY = Statement(select(RECEIPTS.c.id).limit(1))
 _IN_THIS_PROCESS: set[str] = set()
 
 
@@ -87,7 +89,7 @@ def next_left_behind(
 ) -> LeftBehind | None:
     """The oldest receipt whose command has died, or whose subject is `needed` before it ends."""
     with store.database.reading() as connection:
-        rows = connection.execute(_ALL).all()
+        rows = connection.execute(_ALL).all() if _ANY.rows(connection) else []
     for row in rows:
         keys = {(rulebook, subject) for rulebook, subject in json.loads(row.subjects)}
         if row.received > to_micros(now) or any(key[0] not in RULEBOOKS.names() for key in keys):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from workflow.rulebook import SHARED_SUBJECT
+from workflow.rulebook import SHARED_SUBJECT, Duty
 from workflow.store.bodies import DecisionBody, FailureBody
 from workflow.store.event_log import EventLog, Received, decision_of
 from workflow.store.records import Record, optional_micros, to_micros
@@ -123,6 +123,10 @@ class Position:
     def is_open(self) -> bool:
         return bool(self.waiting) or (self.decision is not None and self.decision.standing.is_open)
 
+    @property
+    def duties(self) -> list[Duty]:
+        return self.decision.standing.duties if self.decision else []
+
     def subject_row(self) -> dict[str, Any]:
         """The row of `subjects`. Its `opened_at` is right only if all the records were read."""
         decided, turn = self.decision_record, self.free_turn
@@ -149,5 +153,5 @@ class Position:
                 "status": duty.status(),
                 "assumed": duty.assumed,
             }
-            for number, duty in enumerate(self.decision.standing.duties if self.decision else [])
+            for number, duty in enumerate(self.duties)
         ]

@@ -26,6 +26,7 @@ from workflow.store.records import (
     to_micros,
 )
 from workflow.store.schema import make_current
+from workflow.store.statements import Statement
 from workflow.store.tables import CONTENTS, OUTBOX, RECEIPTS, RECORDS, SUBJECTS
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ SubjectKey = tuple[str, str]
 
 
 # These are built once, since they run at every step and building costs more than running.
-_HEAD = select(RECORDS.c.id, RECORDS.c.hash).order_by(RECORDS.c.id.desc()).limit(1)
+_HEAD = Statement(select(RECORDS.c.id, RECORDS.c.hash).order_by(RECORDS.c.id.desc()).limit(1))
 _IDENTITIES = select(RECORDS.c.id, RECORDS.c.body).where(RECORDS.c.type == "store")
 _CORRECTIONS = select(RECORDS.c.id, RECORDS.c.body).where(
     RECORDS.c.rulebook == bindparam("book"),
@@ -48,7 +49,7 @@ _CORRECTIONS = select(RECORDS.c.id, RECORDS.c.body).where(
 _KNOWN_DIGESTS = select(CONTENTS.c.digest).where(
     CONTENTS.c.digest.in_(bindparam("digests", expanding=True))
 )
-_CONTENT = select(CONTENTS.c.compressed).where(CONTENTS.c.digest == bindparam("digest"))
+_CONTENT = Statement(select(CONTENTS.c.compressed).where(CONTENTS.c.digest == bindparam("digest")))
 _NEXT_WAKE = select(func.min(SUBJECTS.c.wake_at))
 _DUE = (
     select(SUBJECTS.c.rulebook, SUBJECTS.c.subject)
@@ -56,8 +57,12 @@ _DUE = (
     .order_by(SUBJECTS.c.wake_at, SUBJECTS.c.rulebook, SUBJECTS.c.subject)
 )
 _OPEN = select(SUBJECTS.c.rulebook, SUBJECTS.c.subject).where(SUBJECTS.c.closed_at.is_(None))
+_ADD_RECORD = Statement(RECORDS.insert())
+_ADD_TO_OUTBOX = Statement(OUTBOX.insert())
 _WORTH_LOOKING_UP = 20_000
 """Fewer bytes than this are compressed sooner than the database is asked about them."""
+_COMPRESSION = 4
+"""On a day's prices, zlib's default level takes over twice as long to save 6% more."""
 _MOST_BOUND = 10_000
 """A database takes only so many values in one statement."""
 
@@ -75,6 +80,7 @@ class Store:
     def __init__(self, location: str | Path = IN_MEMORY, *, read_only: bool = False) -> None:
         self.database = Database(location, read_only=read_only)
         self._identity: StoreBody | None = None
+        self._add_content = Statement(self.database.insert_if_new(CONTENTS))
         try:
             make_current(self.database)
         except BaseException:
@@ -117,7 +123,7 @@ class Store:
     def head(self) -> int:
         """The id of the latest record, or 0."""
         with self.database.reading() as connection:
-            return connection.execute(_HEAD).scalar() or 0
+            return _head(connection)[0]
 
     def record(self, record_id: int) -> Record | None:
         found = self.records(RECORDS.c.id == record_id) if 0 < record_id < LAST_ID else []
@@ -141,9 +147,9 @@ class Store:
 
     def content(self, digest: str) -> bytes:
         with self.database.reading() as connection:
-            compressed = connection.execute(_CONTENT, {"digest": digest}).scalar()
+            found = _CONTENT.rows(connection, digest=digest)
         try:
-            return zlib.decompress(compressed or b"")
+            return zlib.decompress(found[0][0] if found else b"")
         except zlib.error:
             raise StoreDamaged(
                 f"{self.database} has lost or damaged content {digest}: run priceclock audit verify"
@@ -227,7 +233,7 @@ class Store:
         packed = self._pack_new(contents)
         was_empty = self._identity is None
         with self.database.writing() as connection:
-            record_id, previous = connection.execute(_HEAD).first() or (0, NO_PREVIOUS)
+            record_id, previous = _head(connection)
             if was_empty and record_id:
                 raise Conflict
             if record_id != read_to and (needs_next_ids or _any_moved(connection, read)):
@@ -242,12 +248,11 @@ class Store:
             for entry in entries:
                 records.append(record := entry.sealed(record_id + 1, previous, committed))
                 record_id, previous = record.id, record.hash
-            connection.execute(RECORDS.insert(), [record._asdict() for record in records])
-            if packed:
-                connection.execute(self.database.insert_if_new(CONTENTS), packed)
-            if notices := [{"notice_id": each.id} for each in records if each.type == "notice"]:
-                connection.execute(OUTBOX.insert(), notices)
-            refresh_views(connection, records)
+            _ADD_RECORD.write(connection, [record._asdict() for record in records])
+            self._add_content.write(connection, packed)
+            notices = [{"notice_id": each.id} for each in records if each.type == "notice"]
+            _ADD_TO_OUTBOX.write(connection, notices)
+            refresh_views(connection, records, read)
         return records
 
     def drop_receipt(self, receipt: str) -> None:
@@ -262,7 +267,10 @@ class Store:
             with self.database.reading() as connection:
                 for digests in _in_lots(contents):
                     new -= set(connection.scalars(_KNOWN_DIGESTS, {"digests": digests}))
-        return [{"digest": key, "compressed": zlib.compress(contents[key])} for key in sorted(new)]
+        return [
+            {"digest": key, "compressed": zlib.compress(contents[key], _COMPRESSION)}
+            for key in sorted(new)
+        ]
 
 
 def notice_of(
@@ -294,6 +302,12 @@ def superseded_among(records: Iterable[Record]) -> dict[int, int]:
         if record.type == "notice" and record.key == CORRECTION_KEY
         for notice_id in superseded_ids(record.body)
     }
+
+
+def _head(connection: Connection) -> tuple[int, str]:
+    """The id and the hash of the latest record."""
+    record_id, digest = next(iter(_HEAD.rows(connection)), (0, NO_PREVIOUS))
+    return record_id, digest
 
 
 def _use_up(connection: Connection, receipt: str) -> None:
