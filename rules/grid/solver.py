@@ -8,7 +8,7 @@ from math import inf
 import highspy
 import numpy as np
 
-from rules.grid.linear import Block, Bounds, Flags, Floats, Indices, Matrix
+from rules.grid.linear import Block, Bounds, Flags, Floats, Indices, Ints, Matrix
 
 Basis = highspy.HighsBasis
 Options = Mapping[str, bool | int | float | str]
@@ -184,11 +184,26 @@ class Solver:
 
     def basic(self) -> Flags:
         """Which variables are in the basis."""
-        _, numbers = self._highs.getBasicVariables()  # type: ignore[attr-defined]
         is_basic = np.zeros(len(self._matrix.cost) + self._matrix.row_count, bool)
-        is_basic[self._block.columns[numbers[numbers >= 0]]] = True
-        is_basic[len(self._matrix.cost) - 1 - numbers[numbers < 0]] = True
+        is_basic[self._basic_variables()] = True
         return is_basic
+
+    def dual_direction(self, weights: Floats) -> Floats | None:
+        """How far every dual moves when each basic variable's dual moves by its weight.
+
+        Gives None if HiGHS holds no inverse of the basis.
+        """
+        status, rows = self._highs.getBasisTransposeSolve(weights[self._basic_variables()])
+        if status != highspy.HighsStatus.kOk:
+            return None
+        return np.concatenate((self._matrix.reduced_costs(rows) - self._matrix.cost, rows))
+
+    def _basic_variables(self) -> Ints:
+        """Give the basis in HiGHS's own order, in which row n is numbered −1 − n."""
+        _, numbers = self._highs.getBasicVariables()
+        variables: Ints = len(self._matrix.cost) - 1 - numbers.astype(np.intp)
+        variables[numbers >= 0] = self._block.columns[numbers[numbers >= 0]]
+        return variables
 
 
 def basis_of(is_basic: Flags, at_upper: Flags, is_loaded: Flags) -> Basis:

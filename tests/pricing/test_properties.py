@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from rules.nz_electricity.pricing import day
+from rules.nz_electricity.pricing.duals import Margin
 from tests.pricing.cases import (
     case_of,
     finding_of,
@@ -93,6 +94,14 @@ def test_a_price_lies_between_the_costs_of_a_small_step_down_and_a_small_step_up
         down = (cost - cost_with_more_demand(case, node, -STEP_MW)) / STEP_MW
         up = (cost_with_more_demand(case, node, STEP_MW) - cost) / STEP_MW
         assert down - 0.01 <= price <= up + 0.01, node
+
+
+@settings(max_examples=80)
+@given(with_negative_offers)
+def test_skipping_the_search_for_lower_duals_changes_no_result(case):
+    quick = pricer_of(case).findings(PERIODS)
+    with patch.object(Margin, "_are_lowest", return_value=False):
+        assert pricer_of(case).findings(PERIODS) == quick
 
 
 @settings(max_examples=80)

@@ -24,7 +24,7 @@ class Margin(Neighbourhood):
         So demand exactly on a step pays for the last MW cleared, and no price holds a penalty
         that another choice would avoid. The prices of the `ignored` buses do not count.
         """
-        if self.has_one_answer:
+        if self.has_one_answer or self._are_lowest(programme, binding, ignored):
             return self.optimum.duals
         step = self.step()
         room = uneven(len(programme.network.buses))
@@ -35,6 +35,13 @@ class Margin(Neighbourhood):
         for limit, weight in zip(binding, uneven(len(binding)), strict=True):
             widen(step, limit, CONSTRAINT_ROOM_MW * weight)
         return self.solve(step).duals
+
+    def _are_lowest(self, programme: Programme, binding: list[Limit], ignored: Ints) -> bool:
+        """Whether each price that could be otherwise is zero already, which saves a solve."""
+        could_fall = self.has_free_dual() & (self.optimum.duals != 0)
+        could_fall[programme.balances.start + ignored] = False
+        others = [*programme.covers.values(), *(limit.variable for limit in binding)]
+        return not (could_fall[programme.balances].any() or could_fall[others].any())
 
     def constraint_prices(self, binding: list[Limit]) -> list[float]:
         """Part A: the fall in cost from relaxing each constraint by a minute amount.
