@@ -8,7 +8,7 @@ import typer
 from rules.market_files.folders import require_empty
 from rules.market_files.gdx import open_gdx
 from rules.nz_electricity.commands.cases import import_final_pricing_case
-from rules.nz_realtime.commands.cases import import_cases
+from rules.nz_realtime.commands.importing import import_cases
 from rules.nz_realtime.spd.layout import CASES
 from workflow.console.kit import Json, period_list
 from workflow.errors import BadInput

@@ -1,4 +1,4 @@
-"""What the Authority's files have in common: a trading day, a period and a node."""
+"""What the Authority's files have in common: a trading day, a period, a node and an island."""
 
 from datetime import date
 from functools import cache
@@ -22,6 +22,7 @@ def _trading_date(cell: str) -> date:
 DAY = Column("TradingDate", _trading_date, aliases=("date", "day", "trading day"))
 PERIOD = Column("TradingPeriod", tables.period, aliases=("period", "TP"))
 NODE = Column("PointOfConnection", tables.code, aliases=("node", "POC", "Grid_Injection_Point"))
+ISLAND = Column("Island", tables.choice("NI", "SI", north_island="NI", south_island="SI"))
 
 
 @cache

@@ -8,12 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rules.market_files.columns import DAY, NODE, PERIOD, day_and_period
-from workflow.tables import Column, TableRow, choice, number, read_table, safe_cell
+from rules.market_files.columns import DAY, ISLAND, NODE, PERIOD, day_and_period
+from workflow.tables import Column, TableRow, number, read_table, safe_cell
 from workflow.warnings import warn
 from workflow.wording import counted, listed
 
-ISLAND = Column("Island", choice("NI", "SI", north_island="NI", south_island="SI"))
 _STATUS = Column("Price status", aliases=("price type",), required=False)
 _FINAL = frozenset({"final", "f"})
 _FINAL_PRICES = (
@@ -87,8 +86,8 @@ def _warn_unless_final(rows: Iterable[TableRow]) -> None:
 
 def final_prices_csv(day: date, prices: Mapping[int, Mapping[str, str]]) -> str:
     """One trading day's prices, given by period and node."""
-    return _csv(
-        _FINAL_PRICES,
+    return csv_text(
+        [column.name for column in _FINAL_PRICES],
         (
             (day, period, safe_cell(node), price)
             for period in sorted(prices)
@@ -104,8 +103,8 @@ def reserve_prices_csv(
 
     The layout has no way to leave a class out, so one that was not priced is written as 0.00.
     """
-    return _csv(
-        _RESERVE_PRICES,
+    return csv_text(
+        [column.name for column in _RESERVE_PRICES],
         (
             (day, period, safe_cell(island), prices.get("FIR", "0.00"), prices.get("SIR", "0.00"))
             for period in sorted(reserve_prices)
@@ -114,9 +113,7 @@ def reserve_prices_csv(
     )
 
 
-def _csv(columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(column.name for column in columns)
-    writer.writerows(rows)
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
     return text.getvalue()

@@ -12,11 +12,11 @@ PriceRange = tuple[Decimal, Decimal]
 Ranges = Mapping[tuple[int, str], Mapping[int, PriceRange]]
 """The valid prices of a node with no flow: by period and node, then by the case's first second."""
 
-_HALF_CENT = Decimal("0.005")
+_CENT = Decimal("0.01")
 
 
 class Cause(NamedTuple):
-    kind: Literal["uncovered_seconds", "no_flow"]
+    kind: Literal["uncovered_seconds", "no_flow", "rounding"]
     text: str
 
 
@@ -30,6 +30,8 @@ class Difference:
     valid_range: PriceRange | None
     """The means of the lowest and of the highest valid prices, if the node ever had no flow."""
     forecast_margin: Decimal
+    is_from_cases: bool
+    """Whether our own model gave the dispatch prices, which then may round the other way."""
 
     @property
     def uncovered_seconds(self) -> int:
@@ -45,9 +47,11 @@ class Difference:
 
     @property
     def cause(self) -> Cause | None:
-        if self.valid_range and self.valid_range[0] <= self.published <= self.valid_range[1]:
-            low, high = self.valid_range
+        low, high = self.valid_range or (self.ours, self.ours)
+        if low <= self.published <= high:
             return Cause("no_flow", f"no flow, so any price from {low} to {high} is valid")
+        if self.is_from_cases and low - _CENT <= self.published <= high + _CENT:
+            return Cause("rounding", "two solvers can round a cent apart")
         if (implied := self.implied_price) is not None and self._could_be_forecast(implied):
             seconds = self.uncovered_seconds
             return Cause("uncovered_seconds", f"{seconds} s uncovered, at an implied {implied}")
@@ -55,9 +59,10 @@ class Difference:
 
     def _could_be_forecast(self, price: Decimal) -> bool:
         """Some price for the gap would explain any difference, so it must be a likely one."""
-        low, *_, high = sorted([spell.price for spell in self.spells] * 2)
+        prices = [spell.price for spell in self.spells]
+        low, high = min(prices), max(prices)
         margin = max(self.forecast_margin, abs(high))
-        rounding = _HALF_CENT * PERIOD_SECONDS / self.uncovered_seconds
+        rounding = _CENT / 2 * PERIOD_SECONDS / self.uncovered_seconds
         floor = low - margin if low < 0 else max(low - margin, Decimal(0))
         return floor - rounding <= price <= high + margin + rounding
 
@@ -81,10 +86,13 @@ def compare(
     request: InterimRequest,
     ours: Prices,
     published: Prices,
-    ranges: Ranges,
+    ranges: Ranges | None,
     forecast_margin: Decimal,
 ) -> Comparison:
-    """Compare, to the cent, every period and node that has a price on both sides."""
+    """Compare, to the cent, every period and node that has a price on both sides.
+
+    `ranges` is None if the dispatch prices were given, and did not come from pricing cases.
+    """
     our_places, their_places = _places(ours), _places(published)
     shared = sorted(our_places & their_places)
     differences = [
@@ -94,8 +102,9 @@ def compare(
             ours[period][node],
             round_half_up(published[period][node]),
             request[period][node],
-            _mean_range(request[period][node], ranges.get((period, node), {})),
+            _mean_range(request[period][node], (ranges or {}).get((period, node), {})),
             forecast_margin,
+            is_from_cases=ranges is not None,
         )
         for period, node in shared
         if ours[period][node] != round_half_up(published[period][node])

@@ -1,12 +1,11 @@
 """The files that go with a notice of prices, in the Electricity Authority's layouts."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from rules.market_files import final_prices_csv, reserve_prices_csv
+from rules.market_files.prices import csv_text
 from rules.nz_realtime.notices import StandingPeriod
 from rules.nz_realtime.reserves import CLASSES, ISLANDS, RESERVES, reserve_name
 from workflow.rulebook import PublishedNotice
@@ -47,7 +46,7 @@ def day_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
         for node, price in sorted(period.prices.items())
         if node not in RESERVES
     ]
-    return _csv(_ENERGY, rows) if rows else ""
+    return csv_text(_ENERGY, rows) if rows else ""
 
 
 def day_reserve_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
@@ -59,7 +58,7 @@ def day_reserve_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
         if (prices := [period.prices.get(reserve_name(island, each)) for each in CLASSES])
         != [None] * len(CLASSES)
     ]
-    return _csv(_RESERVE, rows) if rows else ""
+    return csv_text(_RESERVE, rows) if rows else ""
 
 
 def _whole_day(notice: PublishedNotice) -> dict[int, StandingPeriod]:
@@ -75,9 +74,3 @@ def _whole_day(notice: PublishedNotice) -> dict[int, StandingPeriod]:
 
 def _by_period(notice: PublishedNotice, table: str) -> dict[int, Any]:
     return {int(period): own for period, own in notice.tables.get(table, {}).items()}
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()

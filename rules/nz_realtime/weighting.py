@@ -1,6 +1,6 @@
 """From a day's dispatch and forecast prices to its interim prices, for timeline and commands."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -57,7 +57,8 @@ def interim_prices(request: InterimRequest, plugin: str, call: Callable[[str, An
 
 
 def working(own: Sequence[Spell]) -> str:
-    """
+    """Write out the sum behind a mean.
+
     >>> working(spells({0: 90, 1200: 300}))
     '(90 × 1200 + 300 × 600) ÷ 1800'
     """
@@ -73,12 +74,12 @@ def uncovered_sentence(uncovered: Mapping[int, int]) -> str:
     )
 
 
-def seconds_phrase(gaps: Iterable[int]) -> str:
+def seconds_phrase(gaps: Collection[int]) -> str:
     """
     >>> seconds_phrase([41]), seconds_phrase([41, 12])
     ('41 seconds', '12 to 41 seconds')
     """
-    shortest, *_, longest = sorted([*gaps] * 2)
+    shortest, longest = min(gaps), max(gaps)
     span = str(longest) if shortest == longest else f"{shortest} to {longest}"
     return f"{span} second{'' if longest == 1 else 's'}"
 

@@ -1,3 +1,4 @@
+import csv
 import hashlib
 from decimal import Decimal
 
@@ -56,7 +57,9 @@ def test_a_forecast_closes_the_difference(compared, tmp_path):
     assert (found["equal"], found["warnings"]) == (1, [])
 
 
-@pytest.mark.parametrize(("published", "kind"), [(45, "no_flow"), (56, "no_flow"), (57, None)])
+@pytest.mark.parametrize(
+    ("published", "kind"), [(45, "no_flow"), (56, "no_flow"), ("56.01", "rounding"), (57, None)]
+)
 def test_a_node_with_no_flow_may_have_any_price_in_its_valid_range(published, kind):
     """It has no flow for the second 15 minutes, so its mean can lie from 45 to 56."""
     request = {1: {"A": spells({0: Decimal(50), 900: Decimal(50)})}}
@@ -64,6 +67,47 @@ def test_a_node_with_no_flow_may_have_any_price_in_its_valid_range(published, ki
     ours, theirs = ({1: {"A": Decimal(price)}} for price in (50, published))
     (difference,) = compare(request, ours, theirs, ranges, Decimal(100)).differences
     assert (difference.cause and difference.cause.kind) == kind
+
+
+@pytest.mark.parametrize(
+    ("ranges", "published", "kind"),
+    [({}, "49.99", "rounding"), ({}, "50.02", None), (None, "49.99", None)],
+)
+def test_only_a_price_from_our_own_model_may_be_a_cent_out(ranges, published, kind):
+    ours, theirs = ({1: {"A": Decimal(price)}} for price in (50, published))
+    request = {1: {"A": spells({0: Decimal(50)})}}
+    (difference,) = compare(request, ours, theirs, ranges, Decimal(100)).differences
+    assert (difference.cause and difference.cause.kind) == kind
+
+
+def test_a_real_case_gives_no_ground_for_a_claim_against_spds_own_prices(
+    priceclock, public_data, tmp_path
+):
+    pytest.importorskip("polars_gdx")
+    case = public_data / "spd" / "RTD_202502261155_test"
+    rows = csv.DictReader((case / "spd_nodes.csv").read_text().splitlines())
+    lines = "".join(f"24,{row['node']},{row['price']}\n" for row in rows)
+    (tmp_path / "spd.csv").write_text(f"period,node,price\n{lines}")
+    found = priceclock("realtime", "compare", "2025-02-26", case, "--against=spd.csv", "--json")
+    assert (found.json["compared"], found.json["unexplained"]) == (534, 0)
+    assert {each["kind"] for each in found.json["differences"]} == {"no_flow", "rounding"}
+
+
+def test_a_file_cut_at_a_lines_end_is_suspected_before_the_market_is(
+    priceclock, public_data, tmp_path
+):
+    lines = (public_data / "emi/dispatch-prices-2026-11-18.csv").read_text().splitlines(True)
+    (tmp_path / "cut.csv").write_text("".join(lines[:159]))  # Its last price is of 08:39:38.
+    against = f"--against={public_data / 'emi/final-prices-2026-11-18.csv'}"
+    ran = priceclock("realtime", "compare", "2026-11-18", "cut.csv", against, "--json", status=1)
+    warnings = {each["check"]: each["text"] for each in ran.json["warnings"]}
+    assert warnings["missing_dispatches"].startswith(
+        "In period 18, one dispatch price stands for as long as 20 minutes"
+    )
+
+
+def test_dispatch_prices_given_as_the_published_ones_are_refused(compared):
+    assert "and not dispatch prices" in compared(["37,A,50", "37,A,51"], status=2).err
 
 
 def test_reserve_prices_are_compared_by_island_and_class(priceclock, fixtures, tmp_path):
@@ -77,6 +121,7 @@ def test_reserve_prices_are_compared_by_island_and_class(priceclock, fixtures, t
 def test_prices_that_cannot_be_checked_never_pass_for_equal(compared):
     warnings = compared(["37,A,50", "37,B,9", "38,A,9"], "--json").json["warnings"]
     assert "2 published prices could not be checked" in warnings[-1]["text"]
+    assert "was given for 1 price of ours: A in period 36." in compared(["37,A,50"]).text
     assert "nothing can be compared" in compared(["37,B,9"], status=2).err
 
 

@@ -1,4 +1,4 @@
-"""`priceclock realtime price`, and what `import` does with today's cases."""
+"""`priceclock realtime price`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -7,16 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from rules.market_files.folders import as_argument, write_folder
-from rules.market_files.gdx import open_gdx
 from rules.new_zealand import ZONE
-from rules.nz_realtime.spd.batch import Priced, chains, price_intervals
+from rules.nz_realtime.spd.batch import Priced, price_intervals
 from rules.nz_realtime.spd.interval import SCHEDULES, Interval, IntervalHeading
-from rules.nz_realtime.spd.layout import unknown_symbols
 from rules.nz_realtime.spd.period_prices import period_prices
 from rules.nz_realtime.spd.reading import read_intervals
 from rules.nz_realtime.spd.rows import ISLANDS, RESERVE_CLASSES
-from rules.nz_realtime.spd.table_writing import tables_of_many
 from workflow.console.kit import (
     Cluster,
     Dates,
@@ -32,7 +28,7 @@ from workflow.console.kit import (
 from workflow.errors import BadInput
 from workflow.money import round_half_up
 from workflow.tables import code, did_you_mean
-from workflow.wording import counted, iso_time, periods_phrase
+from workflow.wording import iso_time, periods_phrase
 
 _RESERVES = [(island, each) for island in ISLANDS for each in RESERVE_CLASSES]
 
@@ -85,7 +81,7 @@ def price(
                 each.solution.prices = {name: each.solution.prices[name] for name in nodes}
             priced.append(each)
             advance()
-    _require_periods(periods, [each.heading for each in priced])
+    require_cases_for(periods, [each.heading for each in priced])
     if why:
         dearest = max(explained, key=explained.__getitem__)
         _explain(files, dearest, why, _whole_document(priced, by_period) if as_json else None)
@@ -125,40 +121,6 @@ def _explain(
         print_json(with_warnings(where | why.model_dump(mode="json") | document))
 
 
-def import_cases(file: Path, folder: Path | None, periods: Sequence[int], as_json: bool) -> None:
-    headings: list[IntervalHeading] = []
-
-    def chosen() -> Iterator[Interval]:
-        for chain in chains(read_intervals(file), lambda h: not periods or h.period in periods):
-            headings.extend(interval.heading for interval in chain)
-            yield from chain
-
-    with progress(f"Reading {file.name}"):
-        tables = tables_of_many(chosen())
-    _require_periods(periods, headings)
-    day = headings[0].day
-    folder = folder or Path(str(day))
-    write_folder(tables, folder)
-    cases = list(dict.fromkeys(heading.case for heading in headings))
-    if as_json:
-        with open_gdx(file) as opened:
-            unused = unknown_symbols(opened)
-        document = {
-            "folder": folder,
-            "day": day,
-            "periods": sorted({heading.period for heading in headings}),
-            "cases": cases,
-            "unused": unused,
-            "partly_used": {},
-            "problems": [],
-        }
-        print_json(with_warnings(document))
-        return
-    written = f"{counted(len(headings), 'interval')} of {counted(len(cases), 'case')}"
-    say(f"Wrote {written} to {folder}, as {counted(len(tables), 'table')}. To price them:")
-    say(f"  priceclock realtime price {as_argument(folder)}")
-
-
 def _having(nodes: Sequence[str], files: Sequence[Path]) -> Iterator[Interval]:
     for file in files:
         for interval in read_intervals(file):
@@ -168,7 +130,7 @@ def _having(nodes: Sequence[str], files: Sequence[Path]) -> Iterator[Interval]:
             yield interval
 
 
-def _require_periods(periods: Sequence[int], headings: Sequence[IntervalHeading]) -> None:
+def require_cases_for(periods: Sequence[int], headings: Sequence[IntervalHeading]) -> None:
     if missing := set(periods) - {heading.period for heading in headings}:
         raise BadInput(f"no case is for {periods_phrase(missing)}")
 

@@ -40,6 +40,8 @@ from workflow.warnings import warn
 from workflow.wording import counted, iso_time, local_time, periods_phrase
 
 _MOST_ROWS = 60
+# The market is dispatched about every five minutes.
+_LONGEST_USUAL_SECONDS = 600
 
 
 def compare(
@@ -68,6 +70,7 @@ def compare(
     margin = FORECAST_MARGIN.built_in(trading.date)
     found = comparison.compare(request, ours, published, ranges, margin)
     _require_overlap(found)
+    _warn_of_missing_dispatches(found)
     claim_by = final_time(trading.date, Parameter.built_in)
     if evidence:
         write_file(evidence, claim_evidence(trading, found, claim_by, dict(_digests(sources))))
@@ -94,6 +97,22 @@ def _require_overlap(found: Comparison) -> None:
             "not_compared",
             f"{counted(len(found.only_published), 'published price')} could not be checked, for "
             f"want of dispatch prices: {_extent(found.only_published)}.",
+        )
+
+
+def _warn_of_missing_dispatches(found: Comparison) -> None:
+    """A file that is cut at a line's end reads as whole, and would give a false claim."""
+    longest = [
+        (seconds, each.period)
+        for each in found.unexplained
+        if (seconds := max(spell.seconds for spell in each.spells)) > _LONGEST_USUAL_SECONDS
+    ]
+    if longest:
+        warn(
+            "missing_dispatches",
+            f"In {periods_phrase({period for _, period in longest})}, one dispatch price stands "
+            f"for as long as {max(longest)[0] // 60} minutes, and about five is usual. Before you "
+            "claim, check that no dispatch is missing from your files.",
         )
 
 
@@ -162,6 +181,9 @@ def _print(day: date, found: Comparison, claim_by: datetime, left: timedelta) ->
         f"{len(ordered) - len(unexplained):,} explained and {len(unexplained):,} unexplained.",
         "bold",
     )
+    if found.only_ours:
+        count = counted(len(found.only_ours), "price")
+        say(f"Nothing published was given for {count} of ours: {_extent(found.only_ours)}.")
     if left:
         hours, minutes = divmod(left // timedelta(minutes=1), 60)
         say(f"{hours} h {minutes} min is left to claim, until {local_time(claim_by, ZONE)}.")

@@ -31,14 +31,13 @@ def dispatch_of(
     *,
     jobs: int = 1,
     with_ranges: bool = False,
-) -> tuple[Dispatch, Ranges]:
+) -> tuple[Dispatch, Ranges | None]:
     """Only cases can give ranges, since a table of prices does not show where power flows."""
     for path in files:
         warn_of_name(path, day.date)
-    if are_cases(files):
-        dispatch, ranges = _priced_cases(files, day, periods, jobs, with_ranges)
-    else:
-        dispatch, ranges = read_dispatch_files(files, day), {}
+    if not are_cases(files):
+        return only_periods(read_dispatch_files(files, day), periods, day), None
+    dispatch, ranges = _priced_cases(files, day, periods, jobs, with_ranges)
     return only_periods(dispatch, periods, day), ranges
 
 

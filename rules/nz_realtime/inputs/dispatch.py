@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rules.market_files.columns import PERIOD
 from rules.nz_realtime.inputs import price_tables
 from rules.nz_realtime.inputs.price_tables import DAY
 from rules.nz_realtime.interim import PERIOD_SECONDS
@@ -23,7 +24,7 @@ PeriodDispatch = dict[str, dict[int, Decimal]]
 Dispatch = dict[int, PeriodDispatch]
 
 _TIME = Column("PublishDateTime", tables.local_time(ZONE), aliases=("time", "at", "published"))
-_PERIOD = replace(price_tables.PERIOD, required=False)
+_PERIOD = replace(PERIOD, required=False)
 _COLUMNS = (_TIME, DAY, _PERIOD)
 
 

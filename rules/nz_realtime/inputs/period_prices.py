@@ -6,8 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from rules.market_files.columns import PERIOD
 from rules.nz_realtime.inputs import price_tables
-from rules.nz_realtime.inputs.price_tables import DAY, PERIOD
+from rules.nz_realtime.inputs.price_tables import DAY
 from rules.nz_realtime.interim import Prices
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
@@ -59,7 +60,8 @@ def _add_rows(
         for node, price in price_tables.prices_in(row):
             if prices.setdefault(period, {}).setdefault(node, price) != price:
                 raise row.error(
-                    f"an earlier row gives {node} another {kind} price in period {period}"
+                    f"an earlier row gives {node} another {kind} price in period {period}. Give "
+                    f"one {kind} price for each period and node, and not dispatch prices"
                 )
     if not days.pop(day.date, 0):
         other = f"; its first row is for {next(iter(days))}" if days else ""

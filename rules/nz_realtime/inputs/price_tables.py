@@ -8,29 +8,27 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rules.nz_realtime.reserves import CLASSES, ISLANDS, reserve_name
+from rules.market_files.columns import ISLAND, NODE
+from rules.nz_realtime.reserves import CLASSES, reserve_name
 from workflow import tables
 from workflow.tables import Column, Number, Sheet, TableRow
 from workflow.warnings import warn
 from workflow.wording import counted, listed
 
 DAY = Column("TradingDate", tables.day, aliases=("date", "trading day"), required=False)
-PERIOD = Column("TradingPeriod", tables.period, aliases=("period", "TP"))
 
 _AMOUNT = Number(minimum=-1_000_000, maximum=1_000_000)
-_NODE = Column("PointOfConnection", tables.code, aliases=("node", "POC"))
 _PRICE = Column("DollarsPerMegawattHour", _AMOUNT, aliases=("price", "price ($/MWh)", "$/MWh"))
-_ISLAND = Column("Island", tables.choice(*ISLANDS, north_island="NI", south_island="SI"))
 _RESERVE_PRICES = {
     each: Column(f"{each}DollarsPerMegawattHour", _AMOUNT, aliases=(each, f"{each} price"))
     for each in CLASSES
 }
 # The Authority's files flag a proxy price, which settles like any other.
-_ENERGY = (_NODE, _PRICE, *Column.unused("Island", "IsProxyPriceFlag"))
+_ENERGY = (NODE, _PRICE, *Column.unused("Island", "IsProxyPriceFlag"))
 _RESERVE = (
-    _ISLAND,
+    ISLAND,
     *_RESERVE_PRICES.values(),
-    replace(_NODE, required=False),
+    replace(NODE, required=False),
     *Column.unused("IsProxyPriceFlag"),
 )
 
@@ -53,10 +51,10 @@ def rows_of_records(records: Any, columns: Sequence[Column], day: date) -> Itera
 def prices_in(row: TableRow) -> Iterator[tuple[str, Decimal]]:
     """Give the row's node with its price, or its island's two reserve prices."""
     if _PRICE.name in row.cells:
-        yield row.cells[_NODE.name], row.cells[_PRICE.name]
+        yield row.cells[NODE.name], row.cells[_PRICE.name]
     else:
         for each, column in _RESERVE_PRICES.items():
-            yield reserve_name(row[_ISLAND.name], each), row[column.name]
+            yield reserve_name(row[ISLAND.name], each), row[column.name]
 
 
 def warn_of_name(path: Path, day: date) -> None:
