@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
-from rules.market_files.prices import ISLAND
+from rules.market_files.columns import ISLAND
 from rules.nz_electricity.case.tables import KEYS
 from workflow import tables
 from workflow.errors import BadInput
