@@ -13,9 +13,13 @@ from workflow.errors import BadInput
 T = TypeVar("T")
 
 
+# Each call reads every installed package, so one call serves all the groups.
+_entry_points = cache(entry_points)
+
+
 @cache
 def _installed(group: str) -> EntryPoints:
-    return entry_points(group=group)
+    return _entry_points().select(group=group)
 
 
 class Registry(Generic[T]):
@@ -26,6 +30,11 @@ class Registry(Generic[T]):
 
     def names(self) -> list[str]:
         return sorted(_installed(self._group).names | self._loaded.keys())
+
+    def built_in_names(self) -> set[str]:
+        """The names that Priceclock itself supplies."""
+        points = _installed(self._group)
+        return {each.name for each in points if each.dist and each.dist.name == "priceclock"}
 
     def __iter__(self) -> Iterator[T]:
         return (self[name] for name in self.names())

@@ -30,14 +30,24 @@ def run(
         raise BadInput("a case and its trading day go together: priceclock run CASE --day DATE")
     submissions = []
     if case is not None:
-        books = [RULEBOOKS[rulebook]] if rulebook else list(RULEBOOKS)
-        takers = {book.name: book.case_event for book in books if book.case_event}
+        takers = _case_events([rulebook] if rulebook else RULEBOOKS.names())
         if len(takers) != 1:
             names = listed(takers, "or") or "a rulebook that takes a case"
             raise BadInput(f"choose {names} with --rulebook")
         ((rulebook, event),) = takers.items()
         submissions.append(take_in(rulebook, day, event, {"case": case}, origin=origin()))
     record_all(submissions, recording, rulebook)
+
+
+def _case_events(rulebooks: list[str]) -> dict[str, str]:
+    """Only one built-in rulebook takes a case, so those after it need not be imported."""
+    built_in = RULEBOOKS.built_in_names()
+    events: dict[str, str] = {}
+    for name in rulebooks:
+        is_needless = name in built_in and not built_in.isdisjoint(events)
+        if not is_needless and (event := RULEBOOKS[name].case_event):
+            events[name] = event
+    return events
 
 
 @with_recording
