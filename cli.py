@@ -39,6 +39,21 @@ _ENGINE_COMMANDS = {
     "backup": ("backup:backup", "Copy the store while it is in use."),
 }
 
+_HELP_SECTIONS = {
+    "Start here": ["demo", "init"],
+    "Every day": ["run", "status", "explain", "prices", "why"],
+    "Put a slip right": ["approve", "void", "direction", "late-reason", "withdraw"],
+    "Record what parties give": [
+        *("revise", "revision-notice", "relax", "scada", "metering", "endeavours"),
+        *("reserve-history", "submit"),
+    ],
+    "Work on a case, without publishing": ["check", "price", "what-if", "import"],
+    "The other rulebooks": ["realtime", "gas", "wa"],
+    "The rules": ["rules", "change"],
+    "Audit and test": ["audit", "inputs", "replay", "backtest"],
+    "Run it as a service": ["serve", "web", "token", "deliveries", "deadlines", "backup"],
+}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
@@ -54,7 +69,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     from workflow.console.app import run_command
 
-    return run_command(all_commands(), sys.argv[1:] if arguments is None else arguments)
+    given = sys.argv[1:] if arguments is None else arguments
+    return run_command(all_commands(), given, _HELP_SECTIONS)
 
 
 def all_commands() -> "dict[str, Command]":

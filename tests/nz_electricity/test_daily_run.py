@@ -190,7 +190,7 @@ def test_a_regulators_changes_are_on_record_and_shown(at, case):
     )
     assert "must name its consultation" in at("2006-07-01 09:00", *ratio, status=2).err
     at("2006-07-01 09:00", *ratio, "--consultation", "Paper 1")
-    assert "2006-07-10 7 Order 1" in at("2006-07-01 09:00", "rules", "nz-electricity").text
+    assert "7, from 2006-07-10 (Order 1" in at("2006-07-01 09:00", "rules", "nz-electricity").text
     holiday = ("change", "nz-electricity", "non_business_days", "2006-07-11", "--source", "Order 2")
     at("2006-07-01 09:00", *holiday)
     ran = at("2006-07-11 09:00", "run", case(300), "--day", MONDAY, "--json")

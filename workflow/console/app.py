@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from workflow.console import Command
+from workflow.console.command_list import Sections, command_list
 from workflow.console.output import print_warnings, warn
 from workflow.errors import BadInput, PluginFailed, StoreUnavailable
 from workflow.warnings import collecting
@@ -22,10 +23,13 @@ _ABOUT = "Runs an energy market's pricing timetable, and keeps an audit trail of
 _RUNNING = ContextVar("command", default="priceclock")
 
 
-def run_command(commands: Mapping[str, Command], arguments: Sequence[str]) -> int:
+def run_command(
+    commands: Mapping[str, Command], arguments: Sequence[str], sections: Sections | None = None
+) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Tūrangi, in an ASCII locale.
     app = typer.Typer(
+        cls=command_list(sections or {}),
         add_completion=False,
         no_args_is_help=True,
         rich_markup_mode=None,
@@ -92,7 +96,9 @@ def _add(app: typer.Typer, name: str, command: Command) -> bool:
     module, attribute = command.target.split(":")
     target = getattr(import_module(module), attribute)
     if isinstance(target, typer.Typer):
-        app.add_typer(target, name=name, help=command.summary, no_args_is_help=True)
+        app.add_typer(
+            target, name=name, help=command.summary, no_args_is_help=True, cls=command_list({})
+        )
     else:
         app.command(name)(target)
     return isinstance(target, typer.Typer)

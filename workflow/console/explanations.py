@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from workflow.console.output import print_table, say, show, styled
+from workflow.console.output import print_table, say
 from workflow.money import round_half_up
 
 if TYPE_CHECKING:
@@ -11,8 +11,7 @@ if TYPE_CHECKING:
 
 def print_explanation(why: "PriceExplanation", currency: str = "$") -> None:
     for sentence in why.sentences:
-        show(styled(sentence))
-        say()
+        say(f"{sentence}\n")
     price = f"{currency}/MWh"
     if why.spells:
         headers = ["From", "Source", "Seconds", price]

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -30,14 +31,42 @@ def _console(*, stderr: bool = False) -> "Console":
     from rich.console import Console
 
     console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not console.is_terminal and "COLUMNS" not in os.environ:
+    if not _has_width(console):
         console.width = _WIDTH_WHEN_PIPED
     return console
 
 
+def _has_width(console: "Console") -> bool:
+    return console.is_terminal or "COLUMNS" in os.environ
+
+
+def _wrapped(text: str, width: int) -> str:
+    """Lines broken between words. An indented one, such as a command to copy, stays whole.
+
+    >>> print(_wrapped("- one two three\\n  run it as it is", 10))
+    - one two
+      three
+      run it as it is
+    """
+    return "\n".join(
+        line
+        if len(line) <= width or line.startswith(" ")
+        else textwrap.fill(
+            line,
+            width,
+            subsequent_indent="  " if line.startswith("- ") else "",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for line in visible(text).split("\n")
+    )
+
+
 def say(text: str = "", style: str = "") -> None:
-    """A line or a paragraph, which the terminal wraps."""
-    _console().print(styled(text, style), soft_wrap=True)
+    """A line or a paragraph. Through a pipe it is not wrapped, so that it can be searched."""
+    console = _console()
+    shown = _wrapped(text, console.width) if _has_width(console) else text
+    console.print(styled(shown, style), soft_wrap=True)
 
 
 def show(renderable: "RenderableType") -> None:
@@ -46,7 +75,10 @@ def show(renderable: "RenderableType") -> None:
 
 
 def warn(text: str) -> None:
-    print(visible(text), file=sys.stderr)
+    is_read = sys.stderr.isatty()
+    print(
+        _wrapped(text, _console(stderr=True).width) if is_read else visible(text), file=sys.stderr
+    )
 
 
 def with_warnings(document: Mapping[str, object]) -> dict[str, object]:
@@ -98,8 +130,22 @@ def print_table(
             table.add_column(styled(headers[at]), justify=justify, overflow="fold", width=width)
         for row in cells:
             table.add_row(*(row[at] for at in widths))
-        show(table)
+        _show_unpadded(table)
         say()
+
+
+def _show_unpadded(renderable: "RenderableType") -> None:
+    """Padded lines would wrap in a narrower window, and in a mail that they are pasted into."""
+    from rich.text import Text
+
+    console = _console()
+    lines = [
+        Text.assemble(*((part.text, part.style or "") for part in line))
+        for line in console.render_lines(renderable, pad=False)
+    ]
+    for line in lines:
+        line.rstrip()
+    console.print(Text("\n").join(lines), soft_wrap=True)
 
 
 @contextmanager

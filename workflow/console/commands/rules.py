@@ -1,6 +1,7 @@
 """`priceclock rules`: the rulebooks, their parameters and their timetables."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Annotated, Any, Literal
 
 import typer
@@ -44,8 +45,8 @@ def rules(
         return
     for each in described:
         say(f"{each['name']}: {each['title']}. Times are in {each['zone']}.\n", "bold")
-        if each["parameters"]:
-            print_table(*_plain(_table(each, "parameters")), unbroken=["From"])
+        for parameter in each["parameters"]:
+            _print_parameter(parameter)
     if rulebook:
         _print_timetable(described[0])
     else:
@@ -125,6 +126,16 @@ def _markdown(described: dict[str, Any], which: str) -> str:
     return "\n".join(
         [head, "|---" * len(headers) + "|", *(line.replace("\n", "<br>") for line in body)]
     )
+
+
+def _print_parameter(parameter: dict[str, Any]) -> None:
+    """A list, since a table of three columns of prose does not read at 80 columns."""
+    say(parameter["name"], "bold")
+    say(parameter["description"].replace("`", ""))
+    for _, since, value, source in _parameter_rows([parameter]):
+        start = f", from {since}" if since not in ("", str(date.min)) else ""
+        say(f"- {value}{start}" + (f" ({source})" if source else ""))
+    say()
 
 
 def _print_timetable(described: dict[str, Any]) -> None:
