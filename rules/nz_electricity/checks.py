@@ -16,7 +16,10 @@ from workflow.tables import code, did_you_mean
 from workflow.wording import counted, listed, periods_phrase, words
 
 _WHOLE_CASE = {"buses", "units", "offers"}
-_VOID_IT = "If the input was a wrong file, take it back with `priceclock void`, and run again."
+_VOID_IT = (
+    "If the input was a wrong file, take back both it and this revision with `priceclock void`, "
+    "and then run the right file."
+)
 
 
 def check_input(day: PricingDay) -> None:

@@ -244,12 +244,12 @@ def _take_case(fields: dict[str, Any], day: TradingDay, intake: Intake) -> Case 
 
 
 def _revised(case: Case) -> list[str]:
-    described = []
+    alike: dict[str, list[str]] = {}
     for table, by_period in sorted(case.tables.items()):
         when = "every period" if EVERY_PERIOD in by_period else periods_phrase(by_period)
         rows = [row for each in by_period.values() for row in each.values()]
         qualities = sorted({words(row["quality"]) for row in rows if "quality" in row})
         quality = f" ({listed(qualities)})" if qualities else ""
         if rows:
-            described.append(f"{words(table)} in {when}{quality}")
-    return described
+            alike.setdefault(f"{when}{quality}", []).append(words(table))
+    return [f"{listed(tables)} in {when}" for when, tables in alike.items()]

@@ -49,11 +49,11 @@ def limits_have_not_ended(review: Review, applies_from: datetime | None = None) 
 
 def report_date(review: Review) -> None:
     limits_have_not_ended(review)
-    _near_its_year(review, "It came on", review.rules_day)
+    _near_its_year(review, "The report came on", review.rules_day)
 
 
 def effective_time(review: Review, effective: datetime) -> None:
-    _near_its_year(review, "It takes effect on", effective.astimezone(ZONE).date())
+    _near_its_year(review, "The limits take effect on", effective.astimezone(ZONE).date())
 
 
 def _near_its_year(review: Review, what: str, day: date) -> None:

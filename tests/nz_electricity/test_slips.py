@@ -119,8 +119,9 @@ def test_the_right_file_given_as_revised_data_after_a_wrong_one(at, case, pricec
     assert at(f"{TUESDAY} 07:15", "run", wrong, "--day", MONDAY).json["notices"][0]["rule"] == "3.6"
     said = warnings(at(f"{TUESDAY} 08:00", "revise", MONDAY, right))["rows_left_in_place"]
     assert "1 row of the input's constraints in period 36" in said
-    assert "priceclock void" in said
-    at(f"{TUESDAY} 08:05", "void", MONDAY, "--all", "--reason", "The wrong file")
+    assert "both it and this revision with `priceclock void`" in said
+    for _ in ("the revision", "the input"):
+        at(f"{TUESDAY} 08:05", "void", MONDAY, "--reason", "The wrong file")
     at(f"{TUESDAY} 08:10", "run", right, "--day", MONDAY)
     at(f"{TUESDAY} 09:05", "run")
     assert final(priceclock, MONDAY) == ["50.00"]
@@ -133,3 +134,21 @@ def test_a_direction_from_the_command_line(at, case, priceclock):
     at("2006-07-20 09:01", *direction, "--row", "offers: unit=A, tranche=1, price=45")
     assert final(priceclock, MONDAY) == ["45.00"]
     priceclock("audit", "recompute")
+
+
+def test_a_directed_row_with_no_period_is_for_the_directed_periods(at, case, priceclock):
+    at(f"{TUESDAY} 09:00", "run", case("monday"), "--day", MONDAY)
+    direction = ["direction", MONDAY, "reprice", "--period", "36", "--authority", "A decision"]
+    ran = at("2006-07-20 09:00", *direction, "--row", "offers: unit=A, tranche=1, price=45")
+    prices = priceclock("prices", "--node", "WKM", "--json").json["prices"]
+    assert warnings(ran) == {}
+    assert {each["period"] for each in prices if each["price"] == "45.00"} == {36}
+    ran = at("2006-07-20 09:05", *direction, "--row", "demand: period=35, node=WKM, mw=45")
+    assert "demand in period 35" in warnings(ran)["outside_grounds"]
+
+
+def test_periods_that_are_relaxed_alike_share_one_sentence(at, case, priceclock):
+    at(f"{TUESDAY} 07:15", "run", case("monday", mw=241), "--day", MONDAY)
+    at(f"{TUESDAY} 07:20", "relax", MONDAY, "--period", "1-48")
+    story = priceclock("explain", MONDAY).text
+    assert (story.count("eases"), "In periods 1-48 rule 2B.2 eases TKU_WKM" in story) == (1, True)

@@ -63,6 +63,12 @@ def _reprice(day: PricingDay, event: Direction) -> list[int]:
         )
         require_sound(current.overlaid(judged.case), day.trading_day)
         case = judged.keep(step)
+        # A row that names no period is meant for the directed ones, and so is no slip.
+        judged.barred = {
+            (reason, table): named
+            for (reason, table), periods in judged.barred.items()
+            if (named := periods & given.tables[table].keys())
+        }
         for clause in judged.outside_grounds():
             step.warn("outside_grounds", f"This has no effect: {clause}.")
     known = {key[0] for period in event.periods for key in current.rows("constraints", period)}

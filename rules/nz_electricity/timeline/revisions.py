@@ -1,5 +1,6 @@
 """Taking revised data in: what counts of it, and what it relaxes."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 
@@ -92,13 +93,23 @@ def require_relaxable(day: PricingDay, event: RevisedData) -> None:
 
 
 def relaxations(day: PricingDay, periods: Sequence[int]) -> dict[int, dict[str, Decimal]]:
-    by_period = {}
-    for period, binding in day.binding_constraints(periods).items():
-        by_period[period] = relaxation_mw(binding)
+    """The MW by which each constraint is eased. Periods that are eased alike share one remark."""
+    binding = day.binding_constraints(periods)
+    by_period = {period: relaxation_mw(own) for period, own in binding.items()}
+    alike = defaultdict(list)
+    for period, own in by_period.items():
+        eased = tuple((name, binding[period][name].limit_mw, mw) for name, mw in own.items())
+        alike[eased].append(period)
+    for eased, group in alike.items():
         widened = (
-            f"{name} (limit {binding[name].limit_mw.normalize():f} MW, constraint price "
-            f"${binding[name].price:,}) by {mw.normalize():f} MW"
-            for name, mw in by_period[period].items()
+            f"{name} (limit {limit.normalize():f} MW, constraint price "
+            f"{_price_range([binding[period][name].price for period in group])}) "
+            f"by {mw.normalize():f} MW"
+            for name, limit, mw in eased
         )
-        day.step.remark(f"In period {period} rule 2B.2 eases {listed(widened)}.")
+        day.step.remark(f"In {periods_phrase(group)} rule 2B.2 eases {listed(widened)}.")
     return by_period
+
+
+def _price_range(prices: Sequence[Decimal]) -> str:
+    return " to ".join(f"${price:,}" for price in sorted({min(prices), max(prices)}))
