@@ -1,6 +1,7 @@
 """A notice's files, as its rulebook draws them up."""
 
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from workflow.rulebook import RULEBOOKS, PublishedNotice
@@ -8,12 +9,28 @@ from workflow.whole_files import write_whole
 from workflow.wording import markdown_text
 
 PRACTICE = "PRACTICE-"
+_PRACTICE_MARK = "PRACTICE: this was not really published."
 
 
 def files_of(notice: PublishedNotice, *, is_practice: bool = False) -> dict[str, str]:
     """A notice's documents by file name. A name says if it is practice, or no longer stands."""
     files = documents_of(notice)
-    return {marked_name(notice, name, is_practice): text for name, text in files.items()}
+    names = {name: marked_name(notice, name, is_practice) for name in files}
+    marks = [_PRACTICE_MARK] if is_practice else []
+    if notice.superseded_by is not None:
+        marks.append(f"SUPERSEDED by notice {notice.superseded_by}.")
+    return {names[name]: _marked(name, text, marks, names) for name, text in files.items()}
+
+
+def _marked(name: str, text: str, marks: Sequence[str], new_names: Mapping[str, str]) -> str:
+    """A document can be printed without its name, so it says inside what its name says."""
+    if marks and name.endswith(".md"):
+        for old, new in new_names.items():
+            text = text.replace(f"]({old})", f"]({new})")
+        return f"**{' '.join(marks)}**\n\n{text}"
+    if marks and name.endswith(".html"):
+        return text.replace("<body>", f"<body>\n<p><strong>{' '.join(marks)}</strong></p>", 1)
+    return text
 
 
 def marked_name(notice: PublishedNotice, name: str, is_practice: bool) -> str:

@@ -62,7 +62,7 @@ def test_a_run_on_a_practice_copy_leaves_the_live_store_and_folder_alone(pricecl
     priceclock("backup", "copy.db", "--practice")
     copy = ("--db", "copy.db")
     assert "Give the time with --at" in priceclock("run", *copy, status=2).err
-    assert "is a replay store" in priceclock("serve", *copy, status=2).err
+    assert "is a practice store" in priceclock("serve", *copy, status=2).err
     (final,) = priceclock("run", *copy, *LATE_MORNING, "--json").json["notices"]
     priceclock("audit", "show", final["id"], "--out", "shown", *copy)
     assert {str(file).partition("-2006")[0] for file in Path().glob("*/*.csv")} == {
@@ -72,3 +72,27 @@ def test_a_run_on_a_practice_copy_leaves_the_live_store_and_folder_alone(pricecl
     priceclock("audit", "verify", *copy)
     priceclock("audit", "recompute", *copy)
     assert priceclock("audit", "verify", "--json").json == live
+
+
+def test_an_empty_folder_beside_a_live_store_is_known_for_a_live_one(priceclock):
+    priceclock("metering", "2006-07-10")
+    refused = priceclock(*RUN, *LATE_MORNING, "--db", "p.db", "--out", "notices", status=2)
+    assert "beside the live store" in refused.err
+    replayed = priceclock("replay", CASES / "clean-day.yaml", "--out", "notices", "--json").json
+    assert [each["check"] for each in replayed["warnings"]] == ["live_folder"]
+
+
+def test_a_practice_document_says_so_inside_and_still_finds_its_picture(priceclock, fixtures):
+    plants, prices = (
+        fixtures / "nz-gas" / f"{x}.csv" for x in ("plants-2017", "prices-2017-05-23")
+    )
+    priceclock("gas", "declare", "May", "--at", "2017-05-23 11:14")
+    later = ("--at", "2017-05-23 18:15")
+    priceclock("gas", "terminate", "May", *later)
+    priceclock("gas", "appoint", "May", "Covec", *later)
+    data = ("--plants", plants, "--electricity-prices", prices, "--carbon-cost", "1")
+    files = priceclock("gas", "market-data", "May", *data, *later, "--json").json["files"]
+    by_kind = {Path(file).suffix: Path(file) for file in files}
+    assert by_kind[".md"].read_text().startswith("**PRACTICE")
+    assert "<strong>PRACTICE" in by_kind[".html"].read_text()
+    assert f"]({by_kind['.svg'].name})" in by_kind[".md"].read_text()

@@ -144,7 +144,9 @@ def test_a_long_history_is_cut_short_but_never_what_is_undelivered(
 
 
 def test_a_replay_says_that_it_delivers_nothing(demo_db, priceclock):
-    assert "a replay delivers nothing" in priceclock("deliveries", "--db", demo_db).out
+    assert (
+        "a practice store, which delivers nothing" in priceclock("deliveries", "--db", demo_db).out
+    )
 
 
 @pytest.mark.parametrize(

@@ -86,4 +86,4 @@ def test_a_practice_copy_sends_nothing_that_its_original_still_owed(
         small_office.courier(copy, **settings).run_once()
     assert (receiver.requests, (tmp_path / "live").exists()) == ([], False)
     refusal = priceclock("deliveries", "--db", "copy.db", "--reroute-from", "1", status=2).err
-    assert "is a replay store" in refusal
+    assert "is a practice store" in refusal

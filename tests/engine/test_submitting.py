@@ -80,7 +80,7 @@ def test_a_notice_records_what_it_rests_on(desk):
 
 def test_the_real_clock_never_writes_to_a_replay_store(desk):
     desk.give_input(CLEAN)
-    with pytest.raises(BadInput, match="is a replay store"):
+    with pytest.raises(BadInput, match="is a practice store"):
         Engine(desk.store, SystemClock())
 
 

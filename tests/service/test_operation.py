@@ -76,7 +76,7 @@ def test_the_command_runs_on_the_real_clock_logs_json_and_stops_cleanly(tmp_path
 def test_a_store_that_it_cannot_ever_use_is_refused(priceclock, tmp_path, demo_db):
     (tmp_path / "notes.txt").write_text("This is no database. " * 20)
     assert "not a database" in priceclock("serve", "--db", "notes.txt", status=2).err
-    assert "is a replay store" in priceclock("serve", "--db", demo_db, status=2).err
+    assert "is a practice store" in priceclock("serve", "--db", demo_db, status=2).err
 
 
 def test_a_port_that_is_taken_is_refused(priceclock):

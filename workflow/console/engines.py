@@ -62,8 +62,8 @@ def _clock(store: Store, at: str | None, rulebook: str | None) -> Clock:
     if at is None:
         if mode == "replay":
             raise BadInput(
-                f"{store.database} is a replay store, for practice, and the real clock never "
-                "writes to one. Give the time with --at, or choose another store with --db"
+                f"{store.database} is a practice store, and the real clock never writes to "
+                "one. Give the time with --at, or choose another store with --db"
             )
         return SystemClock()
     if mode == "live":

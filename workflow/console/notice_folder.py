@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from workflow.defaults import DEFAULT_DB
 from workflow.digests import digest_of
-from workflow.errors import BadInput
+from workflow.errors import BadInput, StoreUnavailable
 from workflow.notice_files import PRACTICE, files_of, mark_superseded
 from workflow.rulebook import PublishedNotice
 from workflow.store import Store
@@ -111,12 +112,23 @@ def require_practice_folder(folder: Path) -> None:
         for file in (folder.iterdir() if folder.is_dir() else ())
         if file.suffix in _DOCUMENTS and not file.name.startswith((PRACTICE, "."))
     ]
-    if documents or _is_named_live(folder):
-        why = f"holds {min(documents)}" if documents else "is PRICECLOCK_OUT"
+    if why := f"holds {min(documents)}" if documents else why_live(folder):
         raise BadInput(
             f"{folder} {why}, so it may be a live folder. "
             "Practice files need a folder of their own: choose another with --out"
         )
+
+
+def why_live(folder: Path) -> str | None:
+    """What shows that real notices go to a folder, even while it is empty."""
+    if _is_named_live(folder):
+        return "is PRICECLOCK_OUT"
+    neighbour = folder.resolve().parent / DEFAULT_DB
+    if folder.resolve().name == "notices" and neighbour.is_file():
+        with suppress(BadInput, StoreUnavailable), Store(str(neighbour), read_only=True) as store:
+            if (identity := store.identity()) and identity.mode == "live":
+                return f"is beside the live store {DEFAULT_DB}"
+    return None
 
 
 def _is_named_live(folder: Path) -> bool:

@@ -115,8 +115,9 @@ class Store:
     def require_mode(self, mode: Mode) -> None:
         if (identity := self.identity()) and identity.mode != mode:
             clock = "a frozen clock" if mode == "replay" else "the real clock"
+            kind = "live" if mode == "replay" else "practice"
             raise BadInput(
-                f"{self.database} is a {identity.mode} store, and {clock} never writes to one. "
+                f"{self.database} is a {kind} store, and {clock} never writes to one. "
                 "Choose another with --db"
             )
 

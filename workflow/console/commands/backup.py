@@ -46,3 +46,5 @@ def backup(
         say(f"Copied {counted(copied.records, 'record')} to {copied.destination}.")
         if practice:
             say("It is a practice store: give each command that records a time, with --at.")
+        else:
+            say("It is a live store, to restore from. To try things out, copy with --practice.")

@@ -110,7 +110,7 @@ def deliveries(
     if as_json:
         print_json({"undelivered": count, "deliveries": [each.to_json() for each in found]})
     elif identity and identity.mode == "replay":
-        say("This is a replay store, and a replay delivers nothing.")
+        say("This is a practice store, which delivers nothing.")
     else:
         _print_deliveries(found)
         if notice:
