@@ -2,11 +2,16 @@
 
 import getpass
 import io
+import os
+import pty
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+import cli
 from tests.support.desk import CASES
 
 RING = CASES / "ring"
@@ -56,10 +61,57 @@ def test_a_yes_goes_on(priceclock, cut_short, answer, typed, options):
     assert "final prices" in priceclock("run", *at("11 09:00")).text
 
 
+def test_the_question_is_asked_on_a_real_terminal(priceclock, cut_short):
+    keyboard, terminal = pty.openpty()
+    command = [sys.executable, cli.__file__, *map(str, cut_short)]
+    with subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"Go on? [y/N]" not in shown:
+            shown += os.read(keyboard, 4096)
+        os.write(keyboard, b"n\n")
+    os.close(keyboard)
+    assert (process.returncode, b"demand.csv" in shown) == (2, True)
+    assert priceclock("status", "--json").json["subjects"] == []
+
+
+def test_a_day_that_went_final_on_a_warning_stays_in_status_for_three_days(priceclock, cut_short):
+    (warning,) = priceclock(*cut_short, "--json").json["warnings"]
+    assert f"WARNING: {warning['text']}" in priceclock("run", *at("11 09:00")).text
+    priceclock("metering", "2006-07-13", *at("14 04:00"))
+    assert f"WARNING: {warning['text']}" in priceclock("status").text
+    (closed,) = priceclock("status", "--json").json["closed_with_warnings"]
+    assert closed["subject"] == "2006-07-10"
+    priceclock("metering", "2006-07-14", *at("15 04:00"))
+    assert "WARNING" not in priceclock("status").text
+
+
+def test_the_price_range_is_shown_while_a_wrong_file_can_still_be_taken_back(priceclock):
+    run = ("run", RING, "--day", "2006-07-10", *at("11 07:15"))
+    assert "$50.00 to $50.00 (not yet published)" in priceclock(*run, "--dry-run").text
+    (early,) = priceclock(*run, "--json").json["price_ranges"]
+    (out,) = priceclock("run", *at("11 09:00"), "--json").json["price_ranges"]
+    assert (early["highest"], early["published"], out["published"]) == ("50.00", False, True)
+
+
+def test_void_says_which_event_it_took_and_that_nothing_is_left(priceclock, cut_short):
+    priceclock("metering", "2006-07-10", *at("11 04:30"))
+    priceclock(*cut_short)
+    void = ("void", "2006-07-10", *REASON, *at("11 07:20"))
+    told = priceclock(*void).text
+    assert "of Tue 2006-07-11 07:15. The grid owner gave the input information." in told
+    assert "Nothing now stands" not in told
+    for options in (["--dry-run"], []):
+        assert "Nothing now stands for 2006-07-10" in priceclock(*void, *options).text
+
+
 def test_a_held_event_is_approved_late_and_the_reason_is_reported(priceclock, cut_short):
     hold = ("nz-electricity", "review", "hold", "--from", "2006-01-01", "--source", "Our policy")
     priceclock("change", *hold, *at("10 12:00"))
     (held,) = priceclock(*cut_short, "--json").json["held"]
+    assert "Tue 2006-07-11 12:00 pricing manager approving" in priceclock("status").text
+    (deadline,) = priceclock("deadlines", "--json").json["deadlines"]
+    assert (deadline["at"], deadline["party"]) == ("2006-07-11T12:00:00+12:00", "pricing_manager")
     assert priceclock("run", *at("11 12:15"), "--json").json["notices"] == []
     assert f"approve (or void) 2006-07-10 --event {held['event_id']}" in priceclock("status").text
     (final,) = priceclock("approve", "2006-07-10", *REASON, *at("11 12:30"), "--json").json[
@@ -105,6 +157,8 @@ def test_a_parameter_change_is_voided_under_the_subject_shared(priceclock):
     assert "Memo" in priceclock("rules", "nz-electricity").text
     priceclock("void", "shared", *REASON, *at("10 12:05"))
     assert "Memo" not in priceclock("rules", "nz-electricity").text
+    story = priceclock("explain", "shared").text
+    assert ("trigger_ratio: 50" in story, "[event #2," in story, "VOIDED" in story) == (True,) * 3
 
 
 def test_run_sets_the_days_prices_beside_the_day_befores_and_gaps_are_named(priceclock):

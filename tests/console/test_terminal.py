@@ -1,4 +1,5 @@
 import os
+import shlex
 import subprocess
 import sys
 from datetime import date, time, timedelta
@@ -73,3 +74,40 @@ def test_a_failing_plug_in_ends_the_demo_with_its_cause(priceclock):
         told = priceclock("demo", status=1).text
     assert "plug-in nodal-prices failed: ZeroDivisionError" in told
     assert "FAILED: the demo did not go as it should" in told
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "status --as-of 2006-07-13T10:00",
+        "explain 2006-07-12",
+        "why 2006-07-12 --period 36 --node WKM",
+        "audit list",
+        "audit report",
+        "rules",
+    ],
+)
+def test_output_fits_80_columns_and_is_not_padded(priceclock, demo_db, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
+    lines = priceclock(*command.split(), "--db", demo_db).out.splitlines()
+    assert [line for line in lines if len(line) > 80 or line.endswith(" ")] == []
+    assert lines
+
+
+def test_through_a_pipe_a_sentence_stays_on_one_line(priceclock, demo_db, monkeypatch):
+    monkeypatch.delenv("COLUMNS")
+    lines = priceclock("explain", "2006-07-10", "--db", demo_db).out.splitlines()
+    assert any("under rule 3.4" in line and line.endswith("was notified.") for line in lines)
+
+
+def test_help_puts_every_built_in_command_under_a_heading(priceclock):
+    listing = priceclock("--help").out
+    assert "Other commands" not in listing
+    assert listing.index("Every day:") < listing.index("  run ") < listing.index("  void ")
+    assert all(f"\n  {name} " in listing for name in cli.all_commands())
+    assert "..." not in priceclock("realtime", "--help").out.partition("Commands:")[2]
+
+
+def test_the_run_that_init_suggests_publishes_final_prices(priceclock):
+    *_, suggested = priceclock("init").out.splitlines()
+    assert "final prices for periods 1-48" in priceclock(*shlex.split(suggested)[1:]).text

@@ -1,7 +1,7 @@
 """Timelines and subjects' standing, drawn for the terminal."""
 
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
@@ -14,6 +14,7 @@ from workflow.engine import Origin
 from workflow.rulebook import SHARED_SUBJECT
 from workflow.rulebook.installed import zone_of
 from workflow.views import Held, Moment, Owed, SubjectStatus, owed_next
+from workflow.warnings import InputWarning
 from workflow.wording import counted, listed, local_time, words
 
 _STYLES = {
@@ -58,12 +59,23 @@ def _detail(moment: Moment) -> Text:
     detail = styled(moment.text, "dim" if moment.type == "decision" else "")
     if moment.type == "notice":
         zone = zone_of(moment.rulebook)
-        due = f", due {local_time(moment.due, zone)}" if moment.due else ""
-        detail.append(styled(f" [rule {moment.rule}{due}]" if moment.rule else "", "bold"))
+        due = f"due {local_time(moment.due, zone)}" if moment.due else ""
+        if facts := ", ".join(filter(None, [cited(moment.rule), due])):
+            detail.append(styled(f" [{facts}]", "bold"))
         detail.append(" LATE" if moment.late else "", "bold red")
     if mark := taken_back(moment):
         detail.append(f" {mark}", "bold red")
     return detail
+
+
+def cited(rule: str) -> str:
+    """
+    >>> cited("3.4"), cited("Part 5"), cited("assumed"), cited("void")
+    ('rule 3.4', 'Part 5', 'an assumed rule', '')
+    """
+    if rule.startswith("Part "):
+        return rule
+    return {"": "", "void": "", "assumed": "an assumed rule"}.get(rule, f"rule {rule}")
 
 
 def taken_back(moment: Moment) -> str:
@@ -77,20 +89,35 @@ def came_by(origin: Origin) -> str:
     return f"from the account {origin.account}, by {origin.via}"
 
 
-def print_shared_holds(held: Sequence[Held]) -> None:
+def print_shared_holds(held: Sequence[Held], told: Collection[str] = ()) -> None:
     """A held parameter change belongs to no subject, so no subject's status shows it."""
     for each in held:
         if each.subject == SHARED_SUBJECT:
             say(f"All of {each.rulebook} waits for a change to be approved.", "bold")
-            for warning in each.warnings:
-                say(f"WARNING: {warning.text}", "bold yellow")
+            _print_warnings(each.warnings, told)
             say(f"{held_sentence(each)}\n", "bold yellow")
+
+
+def _print_warnings(warnings: Iterable[InputWarning], told: Collection[str]) -> None:
+    """`told` has the texts of those that the same output has shown already."""
+    for warning in warnings:
+        if warning.text not in told:
+            say(f"WARNING: {warning.text}", "bold yellow")
+
+
+def print_closed(statuses: Iterable[SubjectStatus], told: Collection[str] = ()) -> None:
+    """Subjects that were finished in spite of a warning."""
+    for status in statuses:
+        if any(warning.text not in told for warning in status.warnings):
+            say(f"{status.subject} ({status.rulebook}): {status.standing.summary}", "bold")
+            _print_warnings(status.warnings, told)
+            say("If that was a slip, take its event back with priceclock void.\n")
 
 
 def held_sentence(held: Held) -> str:
     return (
         f"HELD since {local_time(held.at, zone_of(held.rulebook))}, event #{held.event_id}: "
-        f"{held.description} Use: priceclock approve (or void) {shlex.quote(held.subject)} "
+        f"{held.description}\n  priceclock approve (or void) {shlex.quote(held.subject)} "
         f"--event {held.event_id} --reason TEXT"
     )
 
@@ -111,13 +138,12 @@ def missing_days_sentences(missing: Mapping[str, Sequence[date]]) -> Iterator[st
             yield f"{rulebook} has no record of {count}: {listed(named)}."
 
 
-def print_status(status: SubjectStatus, now: datetime) -> None:
+def print_status(status: SubjectStatus, now: datetime, told: Collection[str] = ()) -> None:
     say(f"{status.subject} ({status.rulebook}): {status.standing.summary}", "bold")
     print_periods(status)
     if status.failure:
         say(f"FAILED: {status.failure}. The next run tries again.", "bold red")
-    for warning in status.warnings:
-        say(f"WARNING: {warning.text}", "bold yellow")
+    _print_warnings(status.warnings, told)
     if status.held and status.held.subject == status.subject:
         say(held_sentence(status.held), "bold yellow")
     elif status.waiting:
@@ -142,14 +168,16 @@ def print_periods(status: SubjectStatus) -> None:
 
 
 def _when(owed: Owed, zone: ZoneInfo, now: datetime) -> Text:
-    if owed.at is None:
+    # An approval is needed by the time that a notice behind it is due.
+    at = owed.due if owed.type == "approval" else owed.at
+    if at is None:
         return styled("no set time")
-    when = local_time(owed.at, zone)
+    when = local_time(at, zone)
     if owed.assumed:
         return styled(f"{when} (assumed)")
     if owed.is_overdue(now):
         return styled(f"{when} OVERDUE", "bold red")
-    return styled(f"{when} UNDECIDED", "bold yellow") if now > owed.at else styled(when)
+    return styled(f"{when} UNDECIDED", "bold yellow") if now > at else styled(when)
 
 
 def _what(owed: Owed, zone: ZoneInfo) -> str:

@@ -29,6 +29,10 @@ Out = Annotated[
 RulebookName = Annotated[
     str | None, typer.Option("--rulebook", help="Needed only where more than one would fit.")
 ]
+Subject = Annotated[
+    str,
+    typer.Argument(help="A trading day, contingency or review, or 'shared' for parameter changes."),
+]
 At = Annotated[
     str | None,
     typer.Option(

@@ -1,14 +1,19 @@
 """A day's lowest and highest prices beside the day before's, so that a wrong file stands out."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from workflow.console.output import say
-from workflow.rulebook import RULEBOOKS, PublishedNotice
-from workflow.store import Store
+from workflow.engine import Engine, Outcome
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, PublishedNotice
+from workflow.store.store import SubjectKey
 from workflow.views import standing_tables
+
+ByPeriod = dict[int, Mapping[str, Any]]
+"""Prices by period and node."""
 
 
 class PriceRange(NamedTuple):
@@ -29,25 +34,34 @@ class DayBeside(NamedTuple):
     rulebook: str
     day: PriceRange
     day_before: PriceRange | None
+    is_published: bool
 
     def to_json(self) -> dict[str, Any]:
         before = self.day_before._asdict() if self.day_before else None
-        return {"rulebook": self.rulebook, **self.day._asdict(), "day_before": before}
+        own = {"rulebook": self.rulebook, **self.day._asdict(), "published": self.is_published}
+        return {**own, "day_before": before}
 
     def print(self) -> None:
         currency, before = RULEBOOKS[self.rulebook].currency, self.day_before
-        say(f"Prices for {self.day.subject}: {self.day.in_words(currency)}", "bold")
+        note = "" if self.is_published else " (not yet published)"
+        say(f"Prices for {self.day.subject}: {self.day.in_words(currency)}{note}", "bold")
         say(f"The day before:        {before.in_words(currency) if before else 'none on record'}\n")
 
 
-def price_ranges(store: Store, notices: Sequence[PublishedNotice]) -> list[DayBeside]:
-    """For each trading day that these notices price. In a dry run they are not in the store."""
-    priced: dict[tuple[str, str], dict[int, Mapping[str, Any]]] = {}
-    for notice in notices:
-        prices = notice.tables.get("prices")
+def price_ranges(
+    engine: Engine, outcome: Outcome, notices: Sequence[PublishedNotice]
+) -> list[DayBeside]:
+    """For each trading day that these notices price, or that the outcome gave new data."""
+    store = engine.store
+    priced: dict[SubjectKey, ByPeriod] = {}
+    for notice in notices:  # In a dry run they are not in the store.
+        prices = _prices_in(notice.tables)
         if prices and RULEBOOKS[notice.rulebook].trading_day(notice.subject):
-            own = priced.setdefault((notice.rulebook, notice.subject), {})
-            own |= {int(period): by_node for period, by_node in prices.items()}
+            priced.setdefault((notice.rulebook, notice.subject), {}).update(prices)
+    published = {*priced}
+    for key in _days_given_data(outcome):
+        if key not in published and (prices := _prices_to_come(engine, key)):
+            priced[key] = prices
 
     def range_of(rulebook: str, subject: str) -> PriceRange | None:
         new = priced.get((rulebook, subject), {})
@@ -62,8 +76,38 @@ def price_ranges(store: Store, notices: Sequence[PublishedNotice]) -> list[DayBe
         day = RULEBOOKS[rulebook].trading_day(subject)
         if day and (today := range_of(rulebook, subject)):
             before = range_of(rulebook, str(day.date - timedelta(days=1)))
-            found.append(DayBeside(rulebook, today, before))
+            found.append(DayBeside(rulebook, today, before, (rulebook, subject) in published))
     return found
+
+
+def range_in(notice: PublishedNotice) -> PriceRange | None:
+    return _range(notice.subject, _prices_in(notice.tables).values())
+
+
+def _days_given_data(outcome: Outcome) -> list[SubjectKey]:
+    """Only where a whole day is priced at once is there a range to see before it is published."""
+    failed = {(each.rulebook, each.subject) for each in outcome.failures}
+    given = {(each.rulebook, each.subject) for each in outcome.records if each.type == "event"}
+    return [key for key in sorted(given - failed) if RULEBOOKS[key[0]].case_event]
+
+
+def _prices_to_come(engine: Engine, key: SubjectKey) -> ByPeriod:
+    """Those of the next cut-off, while there is still time to take a wrong file back."""
+    if key[1] == SHARED_SUBJECT:
+        return {}
+    try:
+        decision = engine.preview(*key)
+    except Exception:  # The event is on record, and the cut-off will report its own failure.
+        return {}
+    found: ByPeriod = {}
+    for notice in decision.notices if decision else ():
+        if decision and notice.tables_digest:
+            found |= _prices_in(json.loads(decision.contents[notice.tables_digest]))
+    return found
+
+
+def _prices_in(tables: Mapping[str, Any]) -> ByPeriod:
+    return {int(period): by_node for period, by_node in (tables.get("prices") or {}).items()}
 
 
 def _range(subject: str, periods: Iterable[Mapping[str, Any]]) -> PriceRange | None:

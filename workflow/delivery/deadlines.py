@@ -14,6 +14,7 @@ from workflow.escaping import visible
 from workflow.rulebook import RULEBOOKS, Standing
 from workflow.rulebook.installed import zone_of
 from workflow.store import Store
+from workflow.views import held_events
 from workflow.wording import iso_time, local_time, words
 
 
@@ -40,7 +41,7 @@ class Deadline:
 
 
 def open_deadlines(store: Store) -> list[Deadline]:
-    """Each open duty that has a time, and each cut-off that has been set, soonest first."""
+    """Each open duty that has a time, each cut-off and each approval owed, soonest first."""
     keys = store.open_subjects()
     identity = store.identity()
     found = []
@@ -66,7 +67,30 @@ def open_deadlines(store: Store) -> list[Deadline]:
                     **{**fields, "summary": f"{subject}: {fields['summary']}"},
                 )
             )
+    if identity:
+        found += _approvals(store, uuid.UUID(identity.store_id))
     return sorted(found, key=lambda each: (each.at, each.rulebook, each.subject))
+
+
+def _approvals(store: Store, store_id: uuid.UUID) -> Iterator[Deadline]:
+    """A day whose first event is held has no cut-off yet, but its prices are still due."""
+    for held in held_events(store):
+        if held.due is None:
+            continue
+        book = RULEBOOKS[held.rulebook]
+        yield Deadline(
+            uid=str(uuid.uuid5(store_id, f"held {held.event_id}")),
+            type="duty",
+            rulebook=held.rulebook,
+            subject=held.subject,
+            party=book.publisher,
+            at=held.due,
+            summary=f"{held.subject}: approve or void the held {words(held.event)}",
+            description=f"Event {held.event_id} holds up a notice that is due by "
+            f"{local_time(held.due, book.zone)} ({book.zone.key} time). {book.title}.",
+            revision=0,
+            revised_at=held.at,
+        )
 
 
 _Named = tuple[tuple[str, ...], dict[str, Any] | None]

@@ -10,7 +10,9 @@ from workflow.engine import actions
 from workflow.engine.actions import Act
 from workflow.engine.batch import Batch, mode_of
 from workflow.engine.outcome import Failure, Outcome, Warned
+from workflow.engine.previews import preview_in
 from workflow.engine.receipts import Receipt, next_left_behind
+from workflow.engine.request import Decision
 from workflow.engine.submissions import Submission
 from workflow.errors import BadInput
 from workflow.plugins import PluginRunner, run_here
@@ -161,6 +163,11 @@ class Engine:
         """Record why a notice was late. It stays a breach, and the report shows the reason."""
         act = Act(reason, origin or Origin())
         return self._commit(lambda batch: actions.explain_lateness(batch, notice_id, act))
+
+    def preview(self, rulebook: str, subject: str) -> Decision | None:
+        """What the subject's next cut-off would decide if nobody acted. It stores nothing."""
+        batch = self._dry_batch or Batch(self.store, self.clock, self._run_plugin)
+        return preview_in(batch, (rulebook, subject))
 
     def _due_subjects(self) -> list[SubjectKey]:
         now = self.clock.now()

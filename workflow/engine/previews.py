@@ -17,6 +17,7 @@ from workflow.store.bodies import Cause
 from workflow.store.event_log import decision_of
 from workflow.store.position import Position
 from workflow.store.records import LAST_ID, Record
+from workflow.store.store import SubjectKey
 from workflow.store.turns import reached_by
 
 T = TypeVar("T")
@@ -24,7 +25,12 @@ T = TypeVar("T")
 
 def preview(store: Store, rulebook: str, subject: str, now: datetime) -> Decision | None:
     """What the subject's next cut-off would decide if nobody acted."""
-    batch, key = Batch(store, FrozenClock(now), run_here), (rulebook, subject)
+    return preview_in(Batch(store, FrozenClock(now), run_here), (rulebook, subject))
+
+
+def preview_in(batch: Batch, key: SubjectKey) -> Decision | None:
+    """The same, on a batch that will not be committed."""
+    now = batch.clock.now()
     position = batch.position(key)
     turn = position.free_turn
     if turn is None or turn.cause.cut_off is None:

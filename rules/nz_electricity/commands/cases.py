@@ -57,13 +57,19 @@ def check(
 
 def init(
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.")] = Path("case"),
+    as_json: Json = False,
 ) -> None:
     """Write a small case to start from, with every table and column."""
     write_case(starter_case(), folder, as_template=True)
-    say(f"Wrote a case of four buses to {folder}. Tables and columns left empty are optional.")
-    say("Edit its files, then:")
-    say(f"  priceclock check {as_argument(folder)}")
-    say(f"  priceclock price {as_argument(folder)} --day 2006-07-10")
+    if as_json:
+        print_json({"folder": folder})
+        return
+    case = as_argument(folder)
+    say(f"Wrote a case of four buses to {folder}. Empty tables and columns are optional.")
+    say("Check it, price it, or practise a morning's run on it:")
+    say(f"  priceclock check {case}")
+    say(f"  priceclock price {case} --day 2006-07-10")
+    say(f"  priceclock run {case} --day 2006-07-10 --at '2006-07-11 09:00' --db practice.db")
 
 
 def import_final_pricing_case(file: Path, folder: Path | None, as_json: bool) -> None:

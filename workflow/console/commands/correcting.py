@@ -5,18 +5,11 @@ from typing import Annotated
 import typer
 
 from workflow.console.live import carry_out, confirmer, origin
-from workflow.console.options import Recording, RulebookName, with_recording
+from workflow.console.options import Recording, RulebookName, Subject, with_recording
 from workflow.console.stores import find_subject, open_to_read
 from workflow.errors import BadInput
-from workflow.rulebook import SHARED_SUBJECT
 from workflow.store.store import SubjectKey
 
-Subject = Annotated[
-    str,
-    typer.Argument(
-        help=f"A trading day, contingency or review, or '{SHARED_SUBJECT}' for a parameter change."
-    ),
-]
 Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
 
 
@@ -78,7 +71,7 @@ def void(
 
 @with_recording
 def withdraw(
-    recording: Recording, subject: str, reason: Reason, rulebook: RulebookName = None
+    recording: Recording, subject: Subject, reason: Reason, rulebook: RulebookName = None
 ) -> None:
     """Set aside an event that waits on a failing plug-in. It stays in the trail, without effect."""
     key = _find(recording, subject, rulebook, None)

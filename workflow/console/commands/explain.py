@@ -2,20 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Annotated
-
-import typer
 
 from workflow.clock import SystemClock
-from workflow.console.drawing import came_by, held_sentence, print_periods, taken_back
-from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
+from workflow.console.drawing import came_by, cited, held_sentence, print_periods, taken_back
+from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName, Subject
 from workflow.console.output import print_json, say
 from workflow.console.stores import find_subject, open_to_read
 from workflow.engine.previews import preview
 from workflow.errors import BadInput, PluginFailed
-from workflow.rulebook import RULEBOOKS, Duty
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, Duty
 from workflow.store import Store
-from workflow.views import Moment, SubjectStatus, moments, present, subject_status
+from workflow.store.tables import RECORDS
+from workflow.views import Moment, SubjectStatus, held_events, moments, present, subject_status
 from workflow.wording import local_time, words
 
 _VERDICTS = {
@@ -31,7 +29,7 @@ _VERDICTS = {
 
 
 def explain(
-    subject: Annotated[str, typer.Argument(help="A trading day, contingency or review.")],
+    subject: Subject,
     rulebook: RulebookName = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
@@ -39,6 +37,9 @@ def explain(
     """Tell what happened and under which rule, and what happens next if nobody acts."""
     with open_to_read(db, must_exist=True) as store:
         key, now = find_subject(store, subject, rulebook), present(store, SystemClock())
+        if key[1] == SHARED_SUBJECT:
+            _explain_shared(store, key[0], as_json)
+            return
         status = subject_status(store, *key)
         assert status is not None
         story = {
@@ -51,6 +52,27 @@ def explain(
         return
     say(f"{status.subject} ({status.rulebook}): {status.standing.summary}.", "bold")
     print_periods(status)
+    _print_story(story)
+
+
+def _explain_shared(store: Store, rulebook: str, as_json: bool) -> None:
+    """Parameter changes have no state and no duties, only a history."""
+    key = (rulebook, SHARED_SUBJECT)
+    records = store.records(RECORDS.c.rulebook == rulebook, RECORDS.c.subject == SHARED_SUBJECT)
+    held = [each for each in held_events(store) if (each.rulebook, each.subject) == key]
+    story = {
+        "happened": [_told(each) for each in moments(records)],
+        "duties": [],
+        "next": [held_sentence(each) for each in held],
+    }
+    if as_json:
+        print_json({"rulebook": rulebook, "subject": SHARED_SUBJECT, "explanation": story})
+    else:
+        say(f"What all of {rulebook}'s subjects share.", "bold")
+        _print_story(story)
+
+
+def _print_story(story: dict[str, list[str]]) -> None:
     for heading, sentences in zip(("What happened", "Duties", "Next"), story.values(), strict=True):
         if sentences:
             say(f"\n{heading}", "bold")
@@ -70,9 +92,10 @@ def _told(moment: Moment) -> str:
     if moment.due:
         verdict = "late" if moment.late else "in time"
         timing = f", {verdict} for {local_time(moment.due, book.zone)}"
+    under = f" under {rule}" if (rule := cited(moment.rule)) else ""
     return (
-        f"{when}: The {words(book.publisher)} published notice {moment.record_id} under rule "
-        f"{moment.rule}{timing}. {moment.text}{mark}"
+        f"{when}: The {words(book.publisher)} published notice {moment.record_id}{under}"
+        f"{timing}. {moment.text}{mark}"
     )
 
 
@@ -113,4 +136,4 @@ def _outlook(store: Store, status: SubjectStatus, now: datetime) -> Iterator[str
     yield f"{lead}, if nobody acts: {' '.join(decision.body.remarks) or 'the window closes.'}"
     for notice in decision.notices:
         due = f", due by {local_time(notice.due, status.zone)}" if notice.due else ""
-        yield f"Then, under rule {notice.rule}{due}: {notice.title}. {notice.text}"
+        yield f"Then, under {cited(notice.rule)}{due}: {notice.title}. {notice.text}"

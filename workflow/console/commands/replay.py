@@ -2,17 +2,28 @@
 
 import shlex
 from datetime import datetime
-from itertools import count, groupby
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from rich.text import Text
 
 from workflow.calendars import parse_instant
 from workflow.console.app import CHECK_FAILED
 from workflow.console.drawing import print_timeline
+from workflow.console.notice_folder import why_live
 from workflow.console.options import Dates, Json
-from workflow.console.output import print_json, progress, say, warn, with_warnings
+from workflow.console.output import (
+    print_json,
+    print_table,
+    progress,
+    say,
+    styled,
+    warn,
+    with_warnings,
+)
+from workflow.console.price_ranges import range_in
 from workflow.errors import BadInput
 from workflow.notice_files import write_files
 from workflow.replay import Replay, Scenario, read_scenario
@@ -21,10 +32,13 @@ from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
 from workflow.store.database import IN_MEMORY
 from workflow.views import moments
-from workflow.wording import counted
+from workflow.warnings import warn as warn_of
+from workflow.wording import counted, spans, words
 
 # These take no default from PRICECLOCK_DB, which names the live store.
-ReplayDb = Annotated[str | None, typer.Option("--db", help="A replay store to keep the trail in.")]
+ReplayDb = Annotated[
+    str | None, typer.Option("--db", help="A practice store to keep the trail in.")
+]
 
 
 def replay(
@@ -40,6 +54,9 @@ def replay(
 
     In memory unless --db is given. Run again on the same store, it carries on where it stopped.
     """
+    if out and (why := why_live(out)):
+        text = f"{out} {why}, and a scenario's files are named just as real notices are."
+        warn_of("live_folder", text)
     documents = []
     has_passed = True
     for scenario in [read_scenario(path) for path in scenarios]:
@@ -60,7 +77,7 @@ def replay(
 
 
 def demo(db: ReplayDb = None, as_json: Json = False) -> None:
-    """Run each rulebook's demonstration days into a new store, and show their timelines."""
+    """Run each rulebook's demonstration days into a new store, and list what was published."""
     names = ("demo.db" if number == 1 else f"demo-{number}.db" for number in count(1))
     location = db or next(name for name in names if not Path(name).exists())
     scenarios = [read_scenario(book.demo) for book in RULEBOOKS if book.demo]
@@ -113,12 +130,26 @@ def _print_result(result: Replay, quiet: bool) -> None:
 
 
 def _print_demo(result: Replay) -> None:
-    say(f"{result.scenario.title}\n", "bold")
-    story = sorted(moments(result.records()), key=lambda moment: moment.subject)
-    for subject, own in groupby(story, lambda moment: moment.subject):
-        print_timeline(list(own), subject)
-    for difference in result.differences:
-        say(difference, "red")
+    """One line for each notice. Only a demo that went wrong needs its whole timeline."""
+    if result.differences:
+        print_timeline(moments(result.records()), result.scenario.title)
+        for difference in result.differences:
+            say(difference, "red")
+        return
+    zone = RULEBOOKS[result.scenario.rulebook].zone
+    rows = [
+        (
+            notice.subject,
+            f"{notice.at.astimezone(zone):%a %d %b %H:%M}",
+            Text.assemble(styled(words(notice.kind)), (" LATE" * notice.late, "bold red")),
+            spans(notice.periods),
+            notice.rule,
+            f"{found.highest:,}" if (found := range_in(notice)) else "",
+        )
+        for notice in sorted(result.published(), key=lambda notice: notice.subject)
+    ]
+    headers = ["Day", "Published", "Notice", "Periods", "Rule", "Top price"]
+    print_table(headers, rows, result.scenario.title, right=headers[-1:], unbroken=["Published"])
 
 
 def _suggest_commands(results: list[Replay], db: str) -> None:
