@@ -51,10 +51,8 @@ def _spell(
         plugin = day.step.parameter(CASE_PLUGIN, day.rules_day)
         # A table of prices that came later may have replaced the case's own.
         if why and (why.price == spell.price or plugin != SPD_PLUGIN):
-            found.source, found.why = (
-                f"case {interval.case}",
-                of_published(why, spell.price, plugin),
-            )
+            found.source = f"case {interval.case}"
+            found.why = of_published(why, spell.price, plugin)
     return found
 
 

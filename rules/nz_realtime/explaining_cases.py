@@ -37,13 +37,17 @@ def explain_interval(
     (price,) = to_cents([prices.node_prices()[solved.programme.network.nodes[node]]])
     source = prices.price_sources.get(node, node)
     if source in solved.dead_nodes:
-        sentence = f"{node} is cut off from the grid, so SPD's rule prices it at {dollars(price)}."
+        sentence = (
+            f"{node} is cut off from the grid, so no offer sets its price. The market's model "
+            f"(SPD) gives such a node a price of {dollars(price)}."
+        )
         return PriceExplanation(node=node, price=price, method="given", sentences=[sentence])
     why = explain(_grid(solved, prices), source)
     if why.price != price:
         sentence = (
-            f"The price at {node} is {dollars(price)}. SPD's rules for a bus that is dead, "
-            f"stranded or in surplus put it in place of the programme's {dollars(why.price)}."
+            f"The price at {node} is {dollars(price)}. Solving the case gives "
+            f"{dollars(why.price)}, but the market's model (SPD) replaces a price where part of "
+            "the node is cut off, or where more power is forced in than can be carried away."
         )
         return PriceExplanation(node=node, price=price, method="given", sentences=[sentence])
     if source != node:
@@ -52,7 +56,7 @@ def explain_interval(
             0, f"{node} is cut off from the grid, and takes the price of {source}."
         )
     if not why.is_spring_washer:
-        why.sentences.append("There is no spring washer, which takes a full line in a loop.")
+        why.sentences.append("No full line lies on a loop, so there is no spring washer.")
     return why
 
 

@@ -15,9 +15,9 @@ class Gaps(NamedTuple):
     """The longest time at a period's start for which a node had no dispatch price, in seconds."""
 
     uncovered: int
-    """This is the longest among the nodes that have no forecast price either."""
+    """Only the nodes that have no forecast price either count towards this."""
     forecast: int
-    """This is the longest among the nodes whose forecast price stands in."""
+    """Only the nodes whose forecast price stands in count towards this."""
 
 
 def gaps_in(dispatch: PeriodDispatch, forecast: Mapping[str, Decimal]) -> Gaps:

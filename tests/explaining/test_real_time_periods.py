@@ -51,6 +51,16 @@ def test_a_published_price_in_place_of_a_cases_own_is_not_explained_by_that_case
     assert why.sentences[1].startswith("For 1 of them, only published dispatch prices were given")
 
 
+def test_a_repriced_period_and_its_neighbour_are_each_explained_by_their_own_data(fixtures):
+    with Store() as store:
+        replay(fixtures / "nz-realtime" / "direction-reprices.yaml", store)
+        repriced, neighbour = (
+            why_price(store, "nz-realtime", "2024-05-10", period, "OTA2201") for period in (36, 35)
+        )
+    assert "(200 × 600 + 220 × 1200) ÷ 1800" in repriced.why.sentences[0]
+    assert (neighbour.why.method, neighbour.notice.periods) == ("time_weighted", (35, 37))
+
+
 def test_why_says_plainly_that_only_published_prices_were_given(priceclock, fixtures):
     priceclock("replay", fixtures / "nz-realtime" / "forecast-covers-the-gap.yaml", "--db", "a.db")
     command = ("why", "2024-05-10", "--db", "a.db", "--node", "OTA2201", "--period")

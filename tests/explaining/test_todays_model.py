@@ -85,6 +85,14 @@ def test_load_left_short_is_explained_by_its_scarcity_price(demo):
     assert moves(why) == {("load at OTA2201", "shortfall", 20000): 1}
 
 
+def test_a_price_that_spd_replaces_is_not_passed_off_as_the_cost_of_a_mw(demo):
+    settings = demo.settings._replace(replace_surplus_price=True)
+    replacing = replace(demo, tables=replace(demo.tables, settings=(settings,)))
+    why = explain_interval(with_demand(replacing, "OTA2201", -5000), "OTA2201")
+    assert (why.price, why.method, why.redispatch) == (0, "given", [])
+    assert "Solving the case gives -$500,000.00" in why.sentences[0]
+
+
 def test_realtime_price_explains_the_dearest_interval(priceclock):
     command = ("realtime", "price", DEMO / "dispatched", "--why")
     why = priceclock(*command, "ota2201", "--json").json

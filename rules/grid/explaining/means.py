@@ -73,8 +73,6 @@ def _mean_constraints(weighted: Weighted) -> list[ConstraintEffect]:
             if own.price is not None:
                 mean.price = (mean.price or 0) + share * own.price
     for mean in means.values():
-        mean.effect, mean.price = (
-            round_half_up(mean.effect),
-            mean.price and round_half_up(mean.price),
-        )
+        mean.effect = round_half_up(mean.effect)
+        mean.price = mean.price and round_half_up(mean.price)
     return by_effect(list(means.values()))

@@ -42,7 +42,10 @@ def interim(
     dates: Dates = None,
     as_json: Json = False,
 ) -> None:
-    """Work out interim prices from dispatch prices, without publishing (clause 13.134A)."""
+    """Work out interim prices, without publishing.
+
+    Each is the mean by time of its period's dispatch prices (clause 13.134A).
+    """
     trading = trading_day(day)
     nodes = [name.strip().upper() for name in node or ()]
     dispatch, _ = dispatch_of(files, trading, period_list(period))
@@ -65,7 +68,10 @@ def interim(
 
 
 def show_final_time(day: DayArgument, as_json: Json = False) -> None:
-    """Show when a trading day's prices are final if no error is claimed (clause 13.182A)."""
+    """Show when a day's prices are final, if nobody claims.
+
+    That is also the last time at which an error can be claimed (clause 13.182A).
+    """
     traded = trading_day(day).date
     final = final_time(traded, Parameter.built_in)
     days = (final.astimezone(ZONE).date() - traded).days

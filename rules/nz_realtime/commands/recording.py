@@ -26,7 +26,7 @@ def forecast(
     day: DayArgument,
     file: Annotated[Path, typer.Argument(help="Forecast prices: period, node and price.")],
 ) -> NewEvent:
-    """Record forecast prices, which stand in until a period's first dispatch price."""
+    """Record forecast prices. They stand in until a period's first dispatch price."""
     return NewEvent(RULEBOOK_NAME, day, events.ForecastPrices, {"file": file})
 
 
@@ -36,7 +36,7 @@ def absent(
     node: Annotated[list[str], typer.Option(help="A node that some periods lack.")],
     reasons: Reasons = None,
 ) -> NewEvent:
-    """Record that a node rightly has no price in the periods that lack it."""
+    """Record that a node's missing prices are not owed."""
     return NewEvent(RULEBOOK_NAME, day, events.AbsentNodes, {"nodes": node, "reasons": reasons})
 
 
@@ -74,7 +74,7 @@ def decide(
 
 @records_event
 def revise(day: DayArgument, files: DispatchFiles) -> NewEvent:
-    """Give the dispatch prices or cases that put an upheld claim right."""
+    """Put an upheld claim right, with dispatch prices or cases."""
     return NewEvent(RULEBOOK_NAME, day, events.RevisedDispatchPrices, {"file": files})
 
 
@@ -89,7 +89,7 @@ def direction(
     ] = None,
     reasons: Reasons = None,
 ) -> NewEvent:
-    """Record the regulator's direction to hold, release or reprice periods."""
+    """Record a direction to hold, release or reprice periods."""
     fields = {"action": action, "periods": period_list(period), "authority": authority}
     optional = {"file": file or None, "reasons": reasons}
     return NewEvent(RULEBOOK_NAME, day, events.Direction, {**fields, **optional})

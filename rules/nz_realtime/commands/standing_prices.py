@@ -28,7 +28,7 @@ def day_prices(
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Give a day's prices as they stand, interim or final, as one CSV file."""
+    """Give a day's prices as they stand, in one CSV file."""
     traded = trading_day(day).date
     periods = look_at(RULEBOOK_NAME, str(traded), _standing, db=db)
     text = (day_reserve_csv if reserves else day_csv)(traded, periods)
