@@ -116,6 +116,16 @@ def test_cases_that_cannot_be_the_days_are_refused(manager, day, files, cause):
         manager.give("dispatch_prices", file=[GRID / name for name in files])
 
 
+def test_a_case_from_june_2026_is_warned_of_once(tmp_path):
+    intervals = shutil.copytree(GRID / "corrected", tmp_path / "cases") / "intervals.csv"
+    intervals.write_text(intervals.read_text().replace(TUESDAY, "2026-07-01"))
+    with Store() as store:
+        manager = ClearingManager(store, "2026-07-01")
+        manager.wait("17:56")
+        warnings = manager.give("dispatch_prices", file=intervals.parent).warnings
+    assert [each.check for each in warnings] == ["unchecked_formulation"]
+
+
 def test_the_demos_prices_can_be_recomputed_after_its_cases_are_gone(priceclock, tmp_path):
     copy = shutil.copytree(GRID, tmp_path / "spd" / "demo_grid")
     scenario = shutil.copytree(GRID.parents[1] / "demo", tmp_path / "demo") / "claimed-day.yaml"

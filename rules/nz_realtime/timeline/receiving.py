@@ -11,6 +11,7 @@ from rules.nz_realtime.inputs.keeping import KeptCase
 from rules.nz_realtime.market import ZONE
 from rules.nz_realtime.parameters import CASE_PLUGIN
 from rules.nz_realtime.reserves import RESERVES
+from rules.nz_realtime.spd.checks import UNCHECKED_FORMULATION
 from rules.nz_realtime.spd.contract import IntervalRequest
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.timeline.state import UNPRICED
@@ -151,7 +152,8 @@ def _price_case(day: RealTimeDay, case: KeptCase) -> dict[str, Decimal]:
     request = IntervalRequest(step.read(case.digest, Interval.from_json))
     solution = step.call(step.parameter(CASE_PLUGIN, day.trading.date), request)
     for check, text in solution.warnings:
-        step.warn(check, text)
+        if (check, text) != UNCHECKED_FORMULATION:  # Reading the case has said that already.
+            step.warn(check, text)
     return prices_of(solution)
 
 
