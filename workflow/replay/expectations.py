@@ -7,8 +7,11 @@ from typing import Any
 Json = Mapping[str, Any]
 
 
-def differences(expected: Sequence[Json], notices: Sequence[Json]) -> list[str]:
-    """Each entry must match a notice of its own, and no other notice of those kinds may appear."""
+def differences(expected: Sequence[Json], notices: Sequence[Json], *, is_complete: bool = False) -> list[str]:
+    """Each entry must match a notice of its own, and no other notice of those kinds may appear.
+
+    If the expectation `is_complete`, no other notice of any kind may.
+    """
     fits = [
         [index for index, notice in enumerate(notices) if not any(_mismatches(entry, notice))]
         for entry in expected
@@ -30,7 +33,7 @@ def differences(expected: Sequence[Json], notices: Sequence[Json]) -> list[str]:
     spare = [
         notice
         for index, notice in enumerate(notices)
-        if index not in entry_of and notice["kind"] in kinds
+        if index not in entry_of and (is_complete or notice["kind"] in kinds)
     ]
     found = []
     for number in unmatched:

@@ -69,7 +69,7 @@ class Replay:
         if self.scenario.expect is not None and self.is_whole:
             only = self.scenario.expect_for
             notices = [each for each in self.notices if only in (None, each["subject"])]
-            found += differences(self.scenario.expect, notices)
+            found += differences(self.scenario.expect, notices, is_complete=bool(only))
         return found
 
 

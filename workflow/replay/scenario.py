@@ -147,7 +147,7 @@ class Scenario:
     until: datetime | None = None
     """When the clock stops. With None, it runs until no cut-off is left."""
     expect_for: str | None = None
-    """The one subject whose notices are held to `expect`. With None, all are."""
+    """If given, `expect` lists every notice of this subject, and no other subject is checked."""
 
     def submission(self, event: TimedEvent) -> Submission:
         """Read the event's files and check it."""
