@@ -103,7 +103,7 @@ class Engine:
         outcome = self.recover(self._due_subjects)
         stopped = {(failure.rulebook, failure.subject) for failure in skipping}
         while due := [key for key in self._due_subjects() if key not in stopped]:
-            step = self._take_next(due[0])
+            step = self.take_next(due[0])
             outcome.add(step)
             if step.failures or not step.records:
                 stopped.add(due[0])
@@ -113,7 +113,7 @@ class Engine:
         """Decide what is due for one subject by now, or by `until`, a transaction at a time."""
         outcome = self.recover(lambda: [(rulebook, subject)])
         while True:
-            outcome.add(step := self._take_next((rulebook, subject), until))
+            outcome.add(step := self.take_next((rulebook, subject), until))
             if step.failures or not step.records:
                 return outcome
 
@@ -179,7 +179,9 @@ class Engine:
         due = sorted((turn.falls_at, key) for key, turn in turns.items() if turn)
         return [key for at, key in due if at <= now]
 
-    def _take_next(self, key: SubjectKey, until: datetime | None = None) -> Outcome:
+    def take_next(self, key: SubjectKey, until: datetime | None = None) -> Outcome:
+        """Decide only the first thing that is due for one subject."""
+
         def take(batch: Batch) -> None:
             turn, now = batch.position(key).free_turn, self.clock.now()
             if turn and turn.falls_at <= min(until or now, now):

@@ -7,7 +7,9 @@ from typing import Any
 Json = Mapping[str, Any]
 
 
-def differences(expected: Sequence[Json], notices: Sequence[Json], *, is_complete: bool = False) -> list[str]:
+def differences(
+    expected: Sequence[Json], notices: Sequence[Json], *, is_complete: bool = False
+) -> list[str]:
     """Each entry must match a notice of its own, and no other notice of those kinds may appear.
 
     If the expectation `is_complete`, no other notice of any kind may.

@@ -16,6 +16,7 @@ from workflow.store.event_log import Received, action_of, decision_of
 from workflow.store.position import Position
 from workflow.store.records import Record, from_micros
 from workflow.store.store import SubjectKey
+from workflow.store.turns import Turn
 
 _TICK = timedelta(microseconds=1)
 _BEYOND_THE_END = timedelta(minutes=1)
@@ -190,21 +191,33 @@ def _delays(whole: Position, times: dict[int, datetime], until: datetime) -> Ite
     """Each time in which the subject had something to decide, and nothing decided it."""
     key = (whole.rulebook, whole.subject)
     position = Position(*key, [], [])
-    acted_at = None
+    acted_at: int | None = None
+    decided: datetime | None = None
+
+    def delay(turn: Turn, end: datetime) -> Delay:
+        if turn.cause.cut_off is None:
+            return Delay(key, times.get(turn.rank, turn.falls_at), end)
+        # A cut-off may be counted from the time of a decision, which a replay takes to the second.
+        start = turn.falls_at.replace(microsecond=0)
+        # An outage from then would also hold up what had been decided before.
+        return Delay(key, start, end, turn.cause.name if decided and start <= decided else None)
+
     for record in sorted([*whole.records, *whole.shared_records]):
         at = times.get(record.id)
         # An approval or a void decides what waited for it, so that needs no outage.
         if at and record.type != "event" and record.at != acted_at:
             turn = position.free_turn
             is_approved = turn and turn.number in position.log.approved
-            if turn and turn.falls_at < at and not is_approved:
-                yield Delay(key, turn.falls_at, at)
+            if turn and not is_approved and (found := delay(turn, at)).start < at:
+                yield found
         if record.type == "action" and _is_act(record):
             acted_at = record.at
+        if record.type == "decision" and record.subject == whole.subject:
+            decided = decision_of(record).cause.at + _TICK
         if record.type != "notice":
             position = position.with_records([record])
     if (turn := position.free_turn) and turn.falls_at <= until:
-        yield Delay(key, turn.falls_at, until + _BEYOND_THE_END)
+        yield delay(turn, until + _BEYOND_THE_END)
 
 
 def _longest(delays: Iterator[Delay]) -> list[Delay]:
@@ -212,6 +225,8 @@ def _longest(delays: Iterator[Delay]) -> list[Delay]:
     kept: list[Delay] = []
     by_end = sorted(delays, key=attrgetter("end"), reverse=True)
     for delay in sorted(by_end, key=attrgetter("start")):
-        if not kept or delay.end > kept[-1].end:
+        if not any(
+            each.end >= delay.end and each.cut_off in (None, delay.cut_off) for each in kept
+        ):
             kept.append(delay)
     return kept

@@ -189,9 +189,7 @@ class Player:
             if run.at > limit or (run.at == limit and not inclusive):
                 return
             self._clock.advance_to(run.at)
-            self._note(
-                self.engine.advance(*run.key, run.falls_at) if run.key else self.engine.run_due()
-            )
+            self._note(self.engine.take_next(run.key) if run.key else self.engine.run_due())
 
     def _next_run(self) -> _Run | None:
         store = self.engine.store
@@ -202,10 +200,16 @@ class Player:
 
     def _next_run_of(self, key: SubjectKey) -> _Run | None:
         turn = self.engine.store.latest(*key).free_turn
-        return _Run(self._decided_at(key, turn.falls_at), turn.falls_at, key) if turn else None
+        if turn is None:
+            return None
+        cut_off = turn.cause.cut_off and turn.cause.cut_off.name
+        return _Run(self._decided_at(key, turn.falls_at, cut_off), turn.falls_at, key)
 
     def _must_wait(self, key: SubjectKey) -> bool:
-        """Whether a subject is in an outage of its own, so that others read it as it stands."""
+        """Whether others are to read a subject as it stands, without deciding what it has due."""
+        return self._is_down(key)
+
+    def _is_down(self, key: SubjectKey) -> bool:
         run = self._next_run_of(key) if self._scenario.delays else None
         return run is not None and run.falls_at <= self._clock.now() < run.at
 
@@ -216,7 +220,8 @@ class Player:
                 outcome = self._act(event, event.act)
             else:
                 submission = self._scenario.submission(event)
-                is_up = self._decided_at(submission.subject_key, event.at) == event.at
+                key = submission.subject_key
+                is_up = self._decided_at(key, event.at) == event.at and not self._is_down(key)
                 outcome = self._submit(submission, decides=is_up and not self.failures)
             self._note(outcome)
             self._check_warnings(event, outcome)
@@ -272,10 +277,16 @@ class Player:
                 if check not in event.warns
             ]
 
-    def _decided_at(self, key: SubjectKey | None, falls_at: datetime) -> datetime:
+    def _decided_at(
+        self, key: SubjectKey | None, falls_at: datetime, cut_off: str | None = None
+    ) -> datetime:
         """When something that falls due at this time is decided, after any outages."""
         delays = (each for each in self._scenario.delays if each.key == key)
-        ends = [each.end for each in delays if each.start <= falls_at]
+        ends = [
+            each.end
+            for each in delays
+            if each.start <= falls_at and each.cut_off in (None, cut_off)
+        ]
         instant = max(falls_at, self._clock.now(), *ends)
         for start, end in self._scenario.outages:
             if start <= instant < end:

@@ -76,6 +76,7 @@ class _WrittenOutage(BaseModel):
     end: str = Field(alias="to")
     subject: str | None = None
     in_rulebook: str | None = None
+    cut_off: str | None = None
 
 
 class _WrittenFile(BaseModel):
@@ -129,6 +130,8 @@ class Delay(NamedTuple):
     key: SubjectKey
     start: datetime
     end: datetime
+    cut_off: str | None = None
+    """If given, only the cut-off of this name waits, and whatever comes behind it."""
 
 
 @dataclass(frozen=True)
@@ -233,11 +236,13 @@ def _outages(written: _WrittenFile) -> tuple[list[tuple[datetime, datetime]], li
         start, end = instant(each.start), instant(each.end)
         if end <= start:
             raise BadInput("an outage must end after it starts")
+        if each.subject is None and each.cut_off:
+            raise BadInput("an outage that names a cut_off must name its subject")
         if each.subject is None:
             outages.append((start, end))
         else:
             key = subject_key(each.in_rulebook or written.rulebook, each.subject)
-            delays.append(Delay(key, start, end))
+            delays.append(Delay(key, start, end, each.cut_off))
     return outages, delays
 
 

@@ -11,9 +11,10 @@ from workflow.audit.substance import id_fields, without_wording
 from workflow.errors import BadInput
 from workflow.replay.history import Happening, History
 from workflow.replay.scenario import OnRecord
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT
 from workflow.store import Store
 from workflow.store.event_log import Received, action_of, decision_of
+from workflow.store.records import Record
 from workflow.store.store import SubjectKey
 from workflow.views.inputs import written_event
 
@@ -57,6 +58,7 @@ class _Writer:
         outages = [
             {"from": self._time(each.start), "to": self._time(each.end)}
             | {"subject": each.key[1], **self._whose(each.key)}
+            | _filled({"cut_off": each.cut_off})
             for each in history.delays
         ]
         has_ended = not any(each.turn for each in history.positions.values() if not each.is_shared)
@@ -107,7 +109,7 @@ class _Writer:
             each.instant
             for each in records
             if each.type == "decision"
-            and decision_of(each).now.replace(microsecond=0) != each.instant.replace(microsecond=0)
+            and _began(each).replace(microsecond=0) != each.instant.replace(microsecond=0)
         }
         notices = self._store.notices([each for each in records if each.type == "notice"])
         for notice in notices:
@@ -124,6 +126,12 @@ class _Writer:
 
     def _time(self, instant: datetime) -> str:
         return instant.astimezone(self._zone).isoformat()
+
+
+def _began(decision: Record) -> datetime:
+    """A replay announces a shared event at the instant of its receipt."""
+    body = decision_of(decision)
+    return body.cause.at if decision.subject == SHARED_SUBJECT else body.now
 
 
 def _filled(document: dict[str, Any]) -> dict[str, Any]:
