@@ -58,6 +58,7 @@ _HELP_SECTIONS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # Collecting the libraries' objects, as they load and at exit, is a quarter of a short run.
+        gc.freeze()  # This also puts off the first long collection.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
         # Idle BLAS threads spin on the solver's cores, and pydantic's search for its own plug-ins
