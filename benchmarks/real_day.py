@@ -23,6 +23,7 @@ _EARLIER_DAYS = 7
 _REPEATS = 5
 _PRICE_TIMES_AS_FAST = 10
 _RUN_TIMES_AS_FAST = 7
+_MOST_MB = 300
 
 
 def price(folder: Path) -> Iterator[Result]:
@@ -78,8 +79,8 @@ def _beside_pypsa(work: str, ours: Usage, theirs: Usage, times_as_fast: int) -> 
         work,
         f"{ours.seconds:.2f} s, {ours.peak_mb:.0f} MB",
         f"PyPSA, {theirs.seconds:.1f} s and {theirs.peak_mb:.0f} MB: {ratio:.1f} times as fast",
-        f"{times_as_fast} times",
-        ratio >= times_as_fast,
+        f"{times_as_fast} times, under {_MOST_MB} MB",
+        ratio >= times_as_fast and ours.peak_mb < _MOST_MB,
     )
 
 

@@ -20,7 +20,8 @@ from rules.nz_realtime.spd.reading import read_intervals
 from tests.support.gdx import write_gdx
 
 _FORECAST = "spd/NRSL_202502261200_test"
-_ZERO_GAP = Method({"mip_rel_gap": 0.0, "mip_abs_gap": 0.0})
+# Our solver turns `parallel` off, and the baseline is given the default again.
+_ZERO_GAP = Method({"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "parallel": "choose"})
 _TIMES_AS_FAST = 10
 _MOST_MB = 500
 _DAY_CASES, _FEW_CASES = 288, 29
