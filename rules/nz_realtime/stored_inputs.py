@@ -45,6 +45,13 @@ class RealTimeInputs(StoredInputs):
             fields["file"] = files if len(files) > 1 else files[0]
         return fields
 
+    def without_repeats(self, event: Event, previous: Event) -> Event:
+        if not isinstance(event, events.DispatchPrices) or event.periods:
+            return event
+        given = previous.by_period if isinstance(previous, events.DispatchPrices) else {}
+        new = {n: digest for n, digest in event.by_period.items() if given.get(n) != digest}
+        return event.model_copy(update={"by_period": new}) if new else event
+
     def values(self, state: DayState, step: Step) -> Mapping[InputCell, str]:
         day = trading_day(step.subject)
         return {

@@ -51,6 +51,7 @@ class _Writer:
         events = (each.record for each in history.happenings if each.act is None)
         first, *others = (Received.of(each).body.overrides for each in events)
         self._parameters = first if all(each == first for each in others) else {}
+        self._before = dict(_events_before(history))
 
     def document(self) -> dict[str, Any]:
         history, (rulebook, subject) = self._history, self._key
@@ -79,7 +80,9 @@ class _Writer:
         entry = {"at": self._time(happening.at), **self._whose(happening.key)}
         if happening.act:
             return entry | happening.act.model_dump(exclude_defaults=True)
-        event = written_event(self._store, record, f"{number}-{record.kind}")
+        event = written_event(
+            self._store, record, f"{number}-{record.kind}", self._before.get(record.id)
+        )
         if event.raw:
             raise BadInput(
                 f"{record.rulebook} cannot write the files of event {record.id} ({record.kind}) "
@@ -126,6 +129,18 @@ class _Writer:
 
     def _time(self, instant: datetime) -> str:
         return instant.astimezone(self._zone).isoformat()
+
+
+def _events_before(history: History) -> Iterator[tuple[int, Record]]:
+    """The event before each event, by id, where that one counted and was never taken back."""
+    for position in history.positions.values():
+        log = position.log
+        decisions = (decision_of(each) for each in log.records if each.type == "decision")
+        idle = {each.basis.events for each in decisions if each.set_aside}
+        for number, event in log.events.items():
+            # A void decides the earlier events again, and may set any of them aside.
+            if number > 1 and number - 1 not in idle and not log.voided:
+                yield event.id, log.events[number - 1]
 
 
 def _began(decision: Record) -> datetime:

@@ -62,6 +62,13 @@ class StoredInputs:
         """
         return event.model_dump(mode="json", exclude_defaults=True)
 
+    def without_repeats(self, event: Event, previous: Event) -> Event:
+        """The event less what the one before it had given, if that changes no decision.
+
+        A scenario would otherwise hold every copy of a growing file in full.
+        """
+        return event
+
     def values(self, state: Any, step: Step) -> Mapping[InputCell, str]:
         """Every input value that stands in a state. A revision is how two states differ in them."""
         return {}

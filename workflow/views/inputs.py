@@ -43,8 +43,13 @@ class WrittenEvent:
         }
 
 
-def written_event(store: Store, record: Record, folder: str = "") -> WrittenEvent:
-    """Every path starts with `folder`, which keeps the files of several events apart."""
+def written_event(
+    store: Store, record: Record, folder: str = "", after: Record | None = None
+) -> WrittenEvent:
+    """Every path starts with `folder`, which keeps the files of several events apart.
+
+    What only repeats the event `after` may be left out.
+    """
     body = EventBody.model_validate_json(record.body)
     fields, unread = body.fields, set(record.digests.split())
 
@@ -54,6 +59,10 @@ def written_event(store: Store, record: Record, folder: str = "") -> WrittenEven
 
     if book := installed(record.rulebook):
         event = book.event_type(body.event).model_validate(body.fields)
+        if after:
+            given = EventBody.model_validate_json(after.body)
+            previous = book.event_type(given.event).model_validate(given.fields)
+            event = book.inputs.without_repeats(event, previous)
         fields = book.inputs.as_written(event, record.subject, read)
     tables: dict[str, InputFile] = {}
     fields = _with_paths(fields, PurePosixPath(folder), tables)
