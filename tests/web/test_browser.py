@@ -23,6 +23,8 @@ expect = playwright.expect
 CLI = Path(__file__).parents[2] / "cli.py"
 TOKEN = "a-token-for-the-tests"
 PATIENCE_MS = 120_000
+A4_WIDTH = 688
+"""In CSS pixels, between the margins."""
 CUT_OFF = """[...document.querySelectorAll("nav, .card, .card > .scroll")]
     .filter(box => box.scrollWidth > box.clientWidth + 1)
     .map(box => box.textContent.trim().slice(0, 40))"""
@@ -97,7 +99,9 @@ def test_from_the_board_to_a_late_notice_to_its_cause(browser, demo_db):
         expect(page.locator(".banner")).to_contain_text("The trail was intact")
 
 
-def test_on_a_phone_with_the_token_the_forms_work_and_no_page_is_too_wide(browser, demo_db):
+def test_on_a_phone_with_the_token_the_forms_work_and_no_page_or_print_is_too_wide(
+    browser, demo_db
+):
     options = {
         "viewport": {"width": 375, "height": 700},
         "http_credentials": {"username": "anyone", "password": TOKEN},
@@ -121,10 +125,14 @@ def test_on_a_phone_with_the_token_the_forms_work_and_no_page_is_too_wide(browse
         assert started.value.suggested_filename.endswith("-provisional-prices.csv")
 
         paths = ["/", "/subjects", "/notices", "/history", "/compliance", "/api", "/events/4"]
+        paths += ["/events/28", f"/why/{DAY_3}?period=36&node=WKM"]
         for path in (page.url, f"/subjects/{DAY_3}", f"/prices/{DAY_3}", *paths):
             page.goto(path)
-            assert page.evaluate("document.documentElement.scrollWidth") == 375, path
-            assert page.evaluate(CUT_OFF) == [], path
+            for media, width in (("screen", 375), ("print", A4_WIDTH)):
+                page.emulate_media(media=media)
+                page.set_viewport_size({"width": width, "height": 700})
+                assert page.evaluate("document.documentElement.scrollWidth") == width, path
+                assert page.evaluate(CUT_OFF) == [], (media, path)
 
 
 @pytest.fixture

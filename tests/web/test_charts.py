@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from rules.new_zealand import ZONE
 from tests.support.desk import local
 from workflow.audit.comparison import PricePair
+from workflow.rulebook.why import Sketch, SketchLine, SketchPoint
 from workflow.web.charts.prices import PriceChart
 from workflow.web.charts.scales import PriceScale, TimeScale
+from workflow.web.charts.sketches import Drawing
 from workflow.web.charts.strips import Strip, colour_of
 from workflow.web.formats import between
 
@@ -65,6 +67,22 @@ def test_a_strip_joins_neighbours_of_one_state():
         (4, [5], "final"),
     ]
     assert colour_of("nz-electricity", "final") == "state-end"
+
+
+def test_two_full_links_between_the_same_places_are_drawn_as_the_sides_of_a_ring():
+    ends = ["S1 N1", "N1 N", "S2 N2", "N2 N", "S S1", "S S2"]
+    lines = [
+        SketchLine(
+            name=each, start=start, end=end, flow_mw=1, limit_mw=1, is_binding=start[0] != end[0]
+        )
+        for each in ends
+        for start, end in [each.split()]
+    ]
+    names = sorted({name for each in ends for name in each.split()})
+    points = [SketchPoint(name=name, price=50, is_asked=False) for name in names]
+    drawing = Drawing(Sketch(constraint="DC", points=points, lines=lines, loop=[]))
+    assert [each.has_room_for_label for each in drawing.links if each.is_binding] == [True, True]
+    assert len({(each.point.name[0], each.x) for each in drawing.points}) == 2
 
 
 def test_a_notice_late_by_a_moment_is_not_late_by_nothing():

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.web.pages import crawl, read, rows_of
+from tests.web.pages import crawl, links, read, rows_of
 
 DAY = "nz-electricity/2006-07-10"
 
@@ -70,8 +70,18 @@ def test_a_superseded_notice_is_marked_everywhere_but_not_before_its_correction(
     assert (wrong["superseded_by"], correction["supersedes"]) == (correction["id"], [wrong["id"]])
     answers = crawl(client)
     for path in ("/", "/notices", f"/subjects/{DAY}", f"/prices/{DAY}"):
-        assert f"Superseded by {correction['id']}" in read(answers[path]), path
-    assert "no longer stands" in read(answers[f"/notices/{wrong['id']}"])
+        assert f"Superseded by {correction['id']}" in read(client.get(path)), path
+    assert f"Superseded by {correction['id']}" in read(answers[f"/subjects/{DAY}"], "deadlines")
+    deadlines = rows_of(client.get(f"/subjects/{DAY}?download=deadlines.csv"))
+    assert [(row["notice_id"], row["superseded_by"]) for row in deadlines if row["notice_id"]] == [
+        (str(wrong["id"]), str(correction["id"])),
+        (str(right["id"]), ""),
+    ]
+    page = answers[f"/notices/{wrong['id']}"]
+    assert "no longer stands" in read(page)
+    assert f"/prices/{DAY}?as_of=2006-07-11T09:00:00%2B12:00" in links(page)
+    table = client.get(f"/notices/{wrong['id']}?download=table-prices.csv")
+    assert "SUPERSEDED" in table.headers["content-disposition"]
     assert "Voided" in read(answers["/events/2"])
     file = client.get(f"/api/v1/notices/{wrong['id']}").json()["files"]
     assert ".SUPERSEDED." in client.get(next(iter(file.values()))).headers["content-disposition"]
@@ -118,6 +128,27 @@ def test_a_partys_statement_stands_beside_its_breach(played):
     said = {"event": "statement", "by": "grid_owner", "rule": "3.3", "text": "Our link was down."}
     client = played({"at": "2006-07-11 08:00", **said}, given("2006-07-11 08:30"))
     assert "Statement by the grid owner: Our link was down." in read(client.get("/compliance"))
+
+
+def test_an_excused_duty_is_listed_with_its_statement_apart_from_the_breaches(demo):
+    page = demo.get("/compliance")
+    assert "Statement by the grid owner: The Whakamaru meter" in read(page, "excused")
+    assert "Whakamaru" not in read(page, "breaches")
+    (row,) = rows_of(demo.get("/compliance?download=excused.csv"))
+    assert (row["subject"], row["party"], row["rule"]) == ("2006-07-12", "grid_owner", "3.8.1")
+    for query in ("as_of=2006-07-13T09:00", "until=2006-07-12", "party=system_operator"):
+        assert demo.get(f"/api/v1/compliance?{query}").json()["excused"] == []
+
+
+def test_a_late_notice_that_a_direction_replaced_is_marked_among_the_breaches(played):
+    direction = {"at": "2006-07-20 10:00", "event": "direction", "action": "reprice"}
+    direction |= {"periods": [36], "authority": "Board", "rows": given("", 150)["rows"]}
+    client = played(given("2006-07-11 13:00"), direction)
+    late, correction, *_ = client.get("/api/v1/notices?order=oldest").json()["items"]
+    assert f"Superseded by {correction['id']}" in read(client.get("/compliance"), "breaches")
+    rows = rows_of(client.get("/compliance?download=breaches.csv"))
+    (row,) = [each for each in rows if each["notice_id"] == str(late["id"])]
+    assert (row["superseded_by"], row["held_up_by"]) == (str(correction["id"]), "grid_owner")
 
 
 def test_missing_days_and_the_practice_mark_are_shown(played):

@@ -71,7 +71,7 @@ def test_a_partys_text_is_never_a_formula(console, tmp_path):
 
 def test_an_unknown_download_names_those_that_there_are(demo):
     page = read(demo.get("/compliance?download=breaches.pdf"), status=404)
-    assert "it has breaches, duties or missing-days, as .csv or .xlsx" in page
+    assert "it has breaches, excused, duties or missing-days, as .csv or .xlsx" in page
 
 
 def test_the_api_gives_a_days_prices_in_one_download(demo, demo_db, priceclock):

@@ -1,6 +1,9 @@
 """Named tokens: a party reads what is public and what is its own, and access is logged."""
 
+import io
 import json
+import shutil
+from zipfile import ZipFile, is_zipfile
 
 import pytest
 
@@ -47,37 +50,71 @@ def bills(staff):
     return [each for each in found if each["kind"] in ("invoice", "credit_note")]
 
 
-def test_no_page_download_or_route_shows_a_party_anything_of_the_others(console_for, gas_db):
-    staff = console_for(gas_db, None)
+def text_of(answer):
+    """A workbook or a zip is unpacked, so that what it holds is searched too."""
+    if not is_zipfile(packed := io.BytesIO(answer.content)):
+        return answer.text
+    with ZipFile(packed) as archive:
+        return " ".join(archive.read(name).decode() for name in archive.namelist())
+
+
+def every_address(staff, db):
+    """Each route with each record, and each file and workbook that staff are offered."""
+    with Store(db, read_only=True) as store:
+        records = store.records()
+    ids = {kind: [e.id for e in records if e.type == kind] for kind in ("notice", "event")}
+    rulebook, subject = GAS.split("/")
+    from workflow.web.app import ROUTERS
+
+    routes = [route for router in ROUTERS for route in router.routes]
+    addresses = set()
+    for route in routes:
+        path = route.path_format.replace("{rulebook}", rulebook).replace("{subject}", subject)
+        kind = next((each for each in ids if f"{{{each}_id}}" in path), None)
+        for address in {path.replace(f"{{{kind}_id}}", str(n)) for n in ids.get(kind, [0])}:
+            if "{" not in address:
+                addresses.add(address + "?period=1&node=HLY2201" * ("/why/" in address))
+    answers = {address: staff.get(address) for address in addresses}
+    for address, answer in answers.items():
+        if answer.status_code == 200 and "html" in answer.headers["content-type"]:
+            addresses |= {e for e in links(answer) if e.endswith(".xlsx") or "/files/" in e}
+        elif answer.status_code == 200 and address.startswith("/api/v1/events/"):
+            addresses |= set(answer.json()["files"].values())
+    paths = {address.partition("?")[0] for address in addresses}
+    assert [e.path for e in routes if not any(map(e.path_regex.match, paths))] == []
+    return addresses, " ".join(map(text_of, answers.values()))
+
+
+def test_no_page_download_or_route_shows_a_party_anything_of_the_others(
+    console_for, gas_db, priceclock, tmp_path
+):
+    db = shutil.copy(gas_db, tmp_path / "gas.db")
+    staff = console_for(db, None)
     own, *others = bills(staff)
-    party = console_for(gas_db, own["party"])
-    answers = crawl(party)
-    assert own["text"] in read(answers[f"/notices/{own['id']}"])
     (final,) = staff.get("/api/v1/notices?kind=final_price").json()["items"]
-    assert f"/notices/{final['id']}" in answers
+    # The void sends one correction to every party, and reverses each bill.
+    void = ("--reason", "Wrong file", "--authority", "Board", "--at", "2017-07-21 09:00")
+    priceclock("void", "2017-05-23", *void, "--db", db)
+    party = console_for(db, own["party"])
+    assert own["text"] in read(party.get(f"/notices/{own['id']}"))
+    assert final["text"] in read(party.get(f"/notices/{final['id']}"))
 
-    # Whatever staff can reach is asked for, and so is every download that either is offered.
-    reached = crawl(staff)
-    pages = [
-        each
-        for each in (*reached.values(), *answers.values())
-        if "html" in each.headers["content-type"]
-    ]
-    offered = {address for page in pages for address in links(page) if address.endswith(".csv")}
-    routes = [f"/api/v1{path}" for path in reached if not path.startswith(("/api", "/static"))]
-    secrets = [secret for each in others for secret in (each["party"], each["figures"]["amount"])]
+    addresses, shown_to_staff = every_address(staff, db)
+    secrets = {secret for each in others for secret in (each["party"], each["figures"]["amount"])}
     secrets.remove(final["figures"]["price"])  # One imbalance is 1 GJ, so its amount is the price.
-    assert all(any(secret in each.text for each in reached.values()) for secret in secrets)
-    for address in {*reached, *offered, *routes}:
+    assert all(secret in shown_to_staff for secret in secrets)
+    hidden = ("/events/", *(f"/notices/{each['id']}/" for each in others))
+    for address in addresses:
         answer = party.get(address)
-        assert answer.status_code in (200, 404), address
-        if answer.status_code == 200:
-            assert not [secret for secret in secrets if secret in answer.text], address
-
-    hidden = [f"/notices/{each['id']}" for each in others]
-    hidden += [path for path in reached if path.startswith("/events/")]
-    assert {party.get(path).status_code for path in hidden} == {404}
-    assert party.get("/api/v1/notices", params={"text": others[0]["party"]}).json()["total"] == 0
+        path = address.partition("?")[0].removeprefix("/api/v1") + "/"
+        assert answer.status_code in ((404,) if path.startswith(hidden) else (200, 403, 404)), (
+            address
+        )
+        assert [secret for secret in secrets if secret in text_of(answer)] == [], address
+    for search in ("text", "party"):
+        assert (
+            party.get("/api/v1/notices", params={search: others[0]["party"]}).json()["total"] == 0
+        )
 
 
 def test_the_database_and_python_agree_on_what_a_party_sees(gas_db, console_for):

@@ -26,6 +26,12 @@ class WrittenEvent:
     """Stored JSON that the rulebook cannot turn back into a file, by path. With any of this, the
     fields still hold digests, and the event cannot be given again."""
 
+    @property
+    def plain_fields(self) -> dict[str, Any]:
+        """The fields that do more than name one of the event's files or folders."""
+        paths = [*self.tables, *(str(PurePosixPath(path).parent) for path in self.tables)]
+        return {name: value for name, value in self.fields.items() if value not in paths}
+
     def files(self) -> dict[str, bytes]:
         return {path: table.text().encode() for path, table in self.tables.items()} | self.raw
 

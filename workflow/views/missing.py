@@ -1,7 +1,9 @@
 """Trading days that the store has nothing about, although it has days on both sides."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from itertools import groupby
 
 from sqlalchemy import select
 
@@ -37,6 +39,17 @@ def missing_days(
             on_record[key.rulebook].add(trading.date)
     gaps = {name: _gaps(days) for name, days in sorted(on_record.items())}
     return {name: days for name, days in gaps.items() if days}
+
+
+def runs_of(days: Sequence[date]) -> list[str]:
+    """Days that follow one another are given by their first and last.
+
+    >>> runs_of([date(2024, 2, 28), date(2024, 2, 29), date(2024, 3, 1), date(2024, 3, 5)])
+    ['2024-02-28 to 2024-03-01', '2024-03-05']
+    """
+    runs = groupby(enumerate(days), lambda each: each[1].toordinal() - each[0])
+    in_runs = ([day for _, day in run] for _, run in runs)
+    return [f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in in_runs]
 
 
 def _gaps(days: set[date]) -> list[date]:

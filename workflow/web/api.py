@@ -18,7 +18,7 @@ from workflow.views.price_history import prices_as_json
 from workflow.web import models
 from workflow.web.board import board_for
 from workflow.web.chain import ChainStatus
-from workflow.web.compliance import ExplainedBreach, duty_words, explained
+from workflow.web.compliance import ExplainedBreach, duty_words, excused_for, explained
 from workflow.web.downloads import attachment, file_name
 from workflow.web.events import event_for, sequel_of
 from workflow.web.history import prices_for
@@ -144,8 +144,8 @@ def standing_prices(
 def prices(
     visit: TheVisit, rulebook: str, subject: str, query: Annotated[PriceQuery, Query()]
 ) -> Json:
-    """A subject's provisional prices and figures beside its final ones."""
-    found = SubjectPrices(story_of(visit, rulebook, subject))
+    """A subject's first provisional prices and figures beside its final ones."""
+    found = SubjectPrices(story_of(visit, rulebook, subject), always_first=True)
     found.require(query.period, query.node)
     pairs = found.pairs(query.period, query.node)
     if not query.node:
@@ -203,6 +203,7 @@ def compliance(visit: TheVisit, query: Annotated[ComplianceQuery, Query()]) -> J
         "until": report.due.until,
         "duties": [{**each.to_json(), "what": owed.get(each[:3])} for each in report.tallies],
         "breaches": _listing(breaches, ExplainedBreach.to_json),
+        "excused": [each.to_json() for each in excused_for(visit, report)],
         "missing_days": report.missing_days,
     }
 

@@ -25,6 +25,7 @@ from workflow.web.rendering import compile_templates, render
 from workflow.web.site import Site
 from workflow.web.visit import Visit
 
+ROUTERS = (api.router, pages.router, price_pages.router, record_pages.router)
 _ABOUT = (
     "The same data as the pages, read-only. Money is a string, times carry their market's "
     "offset, and a list gives the path of its next page."
@@ -44,10 +45,8 @@ def console_app(site: Site, access: Access, log: AccessLog | None = None) -> ASG
     app.state.site = site
     # This only tells OpenAPI of the token. The guard checks it.
     scheme = [Security(HTTPBearer(auto_error=False))] if access.needs_token else []
-    app.include_router(api.router, dependencies=scheme)
-    app.include_router(pages.router)
-    app.include_router(price_pages.router)
-    app.include_router(record_pages.router)
+    for router in ROUTERS:
+        app.include_router(router, dependencies=scheme)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (BadInput, StoreUnavailable, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _answer_to)

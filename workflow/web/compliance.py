@@ -13,8 +13,10 @@ from workflow.errors import BadInput
 from workflow.rulebook import PublishedNotice
 from workflow.rulebook.installed import publisher_of, zone_of
 from workflow.store.event_log import action_of, decision_of
-from workflow.store.records import Record
+from workflow.store.records import Record, to_micros
+from workflow.store.store import superseded_among
 from workflow.store.tables import DUTIES, RECORDS
+from workflow.views import subject_status
 from workflow.views.past import position_as_of
 from workflow.web.formats import between
 from workflow.web.visit import Visit
@@ -36,6 +38,7 @@ class ExplainedBreach(NamedTuple):
     breach: Breach
     delay: Delay | None
     statements: Sequence[str]
+    superseded_by: int | None = None
 
     @property
     def held_up_by(self) -> str:
@@ -47,6 +50,7 @@ class ExplainedBreach(NamedTuple):
             "held_up_by": self.held_up_by,
             "cause": self.delay and self.delay.text,
             "statements": list(self.statements),
+            "superseded_by": self.superseded_by,
         }
 
 
@@ -70,14 +74,54 @@ def explained(visit: Visit, breaches: Iterable[Breach]) -> Iterator[ExplainedBre
         position = position_as_of(visit.store, breach.rulebook, breach.subject, visit.as_of)
         if breach.notice_id:
             reasons = [f"{words(breach.party)}: {breach.reason}"] if breach.reason else []
-            yield ExplainedBreach(
-                breach, delay_of(visit, position.records, breach.notice_id), reasons
-            )
+            delay = delay_of(visit, position.records, breach.notice_id)
+            correction = superseded_among(position.records).get(breach.notice_id)
+            yield ExplainedBreach(breach, delay, reasons, correction)
             continue
         duties = position.decision.standing.duties if position.decision else []
         key = (breach.party, breach.rule, breach.what, breach.due)
         own = (each for each in duties if (each.party, each.rule, each.what, each.due) == key)
         yield ExplainedBreach(breach, None, [note for duty in own for note in duty.notes])
+
+
+def excused_for(visit: Visit, report: ComplianceReport) -> list[ExplainedBreach]:
+    """The report's duties that were excused, earliest first. Their statements are worth reading."""
+    owers = {(each.rulebook, each.party) for each in report.tallies if each.counts["excused"]}
+    if not owers:
+        return []
+    duty, record = DUTIES.c, RECORDS.c
+    excused = select(duty.rulebook, duty.subject).where(duty.status == "excused")
+    # A statement that stood at an earlier instant may have been voided since.
+    voided = select(record.rulebook, record.subject).where(
+        record.type == "action", record.kind == "void"
+    )
+    with visit.store.database.reading() as connection:
+        keys = connection.execute(excused.union(voided)).all()
+    found = [
+        ExplainedBreach(
+            Breach._make(
+                (
+                    *key,
+                    each.party,
+                    each.rule,
+                    each.what,
+                    "excused",
+                    each.due,
+                    each.met_at,
+                    None,
+                    None,
+                )
+            ),
+            None,
+            each.notes,
+        )
+        for key in keys
+        if (status := subject_status(visit.store, key.rulebook, key.subject, visit.as_of))
+        for each in status.standing.duties
+        if each.closed_as == "excused" and (key.rulebook, each.party) in owers
+        if each.due and report.due.holds(to_micros(each.due), key.rulebook)
+    ]
+    return sorted(found, key=lambda each: (each.breach.due, each.breach[:5]))
 
 
 def delay_of(visit: Visit, records: Sequence[Record], notice_id: int) -> Delay:
@@ -98,6 +142,8 @@ def delay_of(visit: Visit, records: Sequence[Record], notice_id: int) -> Delay:
             )
         party = event.parties.strip() or publisher
         text = f"It waited for the {words(party)}'s {words(event.kind)}, which came only at {when}."
+        if any((each.type, each.kind) == ("action", "void") for each in earlier):
+            text += " An earlier event of the subject had been voided."
         return Delay(party, text)
     text = (
         f"The {'cut-off fell' if cause.cut_off else 'event came'} at {when}, and its decision was "
@@ -132,9 +178,11 @@ def duty_words(visit: Visit) -> dict[tuple[str, str, str], str]:
     wordings = defaultdict(list)
     for rulebook, party, rule, what in duties:
         wordings[rulebook, party, rule].append(what)
-    return {key: f"{listed(own)} notice" for key, own in kinds.items()} | {
-        key: in_general(own) for key, own in wordings.items()
-    }
+    found = {key: in_general(own) for key, own in wordings.items()}
+    # A publisher can owe both a duty and a notice under one rule, and one tally counts both.
+    for key, own in kinds.items():
+        found[key] = "; ".join(filter(None, [found.get(key), f"{listed(own)} notice"]))
+    return found
 
 
 def in_general(wordings: Sequence[str]) -> str:

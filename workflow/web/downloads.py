@@ -1,8 +1,10 @@
 """Lists and reports as files. A download holds the whole list, whichever page of it is shown."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from urllib.parse import quote
 
 from starlette.responses import Response
@@ -11,12 +13,14 @@ from workflow.audit.comparison import PricePair
 from workflow.audit.compliance import ComplianceReport
 from workflow.audit.dossier import Dossier
 from workflow.notice_files import PRACTICE
+from workflow.rulebook import PublishedNotice, StoredInputs
 from workflow.rulebook.why import PriceExplanation
 from workflow.views import Moment, Owed, SubjectStatus, sheets
 from workflow.views.revisions import Change, Revision
 from workflow.views.sheets import Cell, Sheet, as_csv, as_xlsx, in_market_time
 from workflow.web.compliance import ExplainedBreach
 from workflow.web.errors import NotFound
+from workflow.web.formats import label
 from workflow.web.subjects import Story
 from workflow.web.visit import Visit
 from workflow.wording import listed, spans
@@ -27,7 +31,9 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "zip": "application/zip",
 }
-_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]+)?")
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,11})(\.[0-9]+)?")
+"""A name such as 0331, or a long id, would lose digits as a number."""
+_LONGEST_SHEET_NAME = 31
 
 
 def attachment(name: str, content: bytes | str) -> Response:
@@ -97,12 +103,12 @@ def deadlines_sheet(story: Story) -> Sheet:
         (
             *(each.party, each.rule, each.what, each.status),
             *in_market_time(story.status.rulebook, each.due, each.done),
-            *(each.assumed, each.notice_id, " ".join(each.notes)),
+            *(each.assumed, each.notice_id, each.superseded_by, " ".join(each.notes)),
         )
         for each in story.deadlines
     ]
     headers = ("party", "rule", "what", "status", "due", "met_at", "zone", "assumed", "notice_id")
-    return Sheet("Deadlines", (*headers, "statements"), rows)
+    return Sheet("Deadlines", (*headers, "superseded_by", "statements"), rows)
 
 
 def timeline_sheet(moments: Iterable[Moment]) -> Sheet:
@@ -129,6 +135,33 @@ def pairs_sheet(name: str, pairs: Iterable[PricePair]) -> Sheet:
     return Sheet(name, ("table", "period", "point", "provisional", "final", "difference"), rows)
 
 
+def table_sheets(notice: PublishedNotice) -> dict[str, Callable[[], Sheet]]:
+    return {
+        f"table-{name}": partial(_table_sheet, name, table, notice.periods)
+        for name, table in notice.tables.items()
+        if table
+    }
+
+
+def _table_sheet(name: str, table: object, periods: Sequence[int]) -> Sheet:
+    """A rulebook's table may be any JSON. A list gives its rows, and anything else its values."""
+    title = re.sub(r"\W+", " ", label(name))[:_LONGEST_SHEET_NAME]
+    if isinstance(table, list) and all(isinstance(each, Mapping) for each in table):
+        entries = list(map(_flat, table))
+        headers = list(dict.fromkeys(column for each in entries for column in each))
+        return Sheet(title, headers, [list(map(each.get, headers)) for each in entries])
+    if isinstance(table, Mapping) and table.keys() <= set(map(str, periods)):
+        rows = [(int(n), *each) for n, own in table.items() for each in _flat(own).items()]
+        return Sheet(title, ("period", "item", "value"), rows)
+    return Sheet(title, ("item", "value"), list(_flat(table).items()))
+
+
+def _flat(value: object) -> dict[str, Cell]:
+    """Each value in nested JSON, by the names that lead to it."""
+    cells = StoredInputs.cells("", {"": value})
+    return {f"{at.row} {at.column}".strip() or "value": number(text) for at, text in cells.items()}
+
+
 def events_sheet(dossier: Dossier) -> Sheet:
     rows = [
         (
@@ -141,14 +174,17 @@ def events_sheet(dossier: Dossier) -> Sheet:
     return Sheet("Events", headers, rows)
 
 
-def breaches_sheet(report: ComplianceReport, breaches: Iterable[ExplainedBreach]) -> Sheet:
+def breaches_sheet(name: str, report: ComplianceReport, found: Sequence[ExplainedBreach]) -> Sheet:
     """The columns of `audit report`, and then the explanation."""
-    sheet = sheets.breaches_sheet(report)
+    sheet = sheets.breaches_sheet(replace(report, breaches=[each.breach for each in found]))
     rows = [
-        (*row, each.held_up_by, each.delay and each.delay.text, " ".join(each.statements))
-        for row, each in zip(sheet.rows, breaches, strict=True)
+        (
+            *(*row, each.held_up_by, each.delay and each.delay.text),
+            *(" ".join(each.statements), each.superseded_by),
+        )
+        for row, each in zip(sheet.rows, found, strict=True)
     ]
-    return Sheet(sheet.name, (*sheet.headers, "held_up_by", "cause", "statements"), rows)
+    return Sheet(name, (*sheet.headers, "held_up_by", "cause", "statements", "superseded_by"), rows)
 
 
 def duties_sheet(report: ComplianceReport, owed: Mapping[tuple[str, str, str], str]) -> Sheet:

@@ -1,17 +1,19 @@
 """Values as the pages write them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
+from pathlib import PurePath
 
 from workflow.audit.comparison import leaves
 from workflow.calendars import TradingDay
 from workflow.rulebook.installed import installed
-from workflow.wording import words
+from workflow.wording import listed, words
 
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _MOST_COLUMNS = 12
+_MOST_FILES = 3
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60))
 
 
@@ -49,7 +51,7 @@ def amount(value: Decimal | str | None, signed: bool = False) -> str:
 
 def money(rulebook: str, value: Decimal | str | None, signed: bool = False) -> str:
     """An amount with its market's currency sign. A sign of letters, such as CHF, gets a space."""
-    book, written = installed(rulebook), amount(value, signed)
+    book, written = installed(rulebook), amount(None if value is None else Decimal(value), signed)
     sign = book.currency if book else ""
     gap = "\u00a0" if sign[-1:].isalpha() else ""
     return re.sub(r"^[+−]?(?=[0-9])", lambda start: f"{start[0]}{sign}{gap}", written)
@@ -60,6 +62,30 @@ def period_name(day: TradingDay | None, period: int) -> str:
     if day is None or period not in day.periods:
         return str(period)
     return f"{period} ({day.period_start(period).astimezone(day.zone):%H:%M})"
+
+
+def rule_name(rule: str | None) -> str:
+    """A correction after a void rests on no rule, and some steps rest on an assumed one.
+
+    >>> [rule_name(each) for each in ("3.4", "assumed", "void", None)]
+    ['rule 3.4', 'an assumed rule', '', '']
+    """
+    if not rule or rule == "void":
+        return ""
+    return "an assumed rule" if rule == "assumed" else f"rule {rule}"
+
+
+def file_names(paths: Sequence[str]) -> str:
+    """A few words for an event's files. Its own page has every path.
+
+    >>> file_names(["in/a.csv", "in/b.csv"]), file_names([f"in/day/{n}.csv" for n in range(9)])
+    ('a.csv and b.csv', '9 files in in/day')
+    """
+    files = [PurePath(each) for each in paths]
+    if len(files) <= _MOST_FILES:
+        return listed(each.name for each in files)
+    folder, *others = {each.parent for each in files}
+    return f"{len(files):,} files" + ("" if others or not folder.name else f" in {folder}")
 
 
 def months_to(today: date) -> list[tuple[str, date, date]]:

@@ -295,6 +295,7 @@ class Breach(Obligation, AboutSubject):
     held_up_by: str = Field(description="Who had the next move when it fell due.")
     cause: str | None = Field(description="What the trail shows of a notice's delay.")
     statements: list[str]
+    superseded_by: int | None = Field(description="The correction that withdrew a late notice.")
 
 
 class Compliance(BaseModel):
@@ -302,4 +303,5 @@ class Compliance(BaseModel):
     until: str | None
     duties: list[Tally]
     breaches: Listing[Breach]
+    excused: list[Breach] = Field(description="Duties that a statement kept from being breaches.")
     missing_days: dict[str, list[date]] = Field(description="By rulebook.")

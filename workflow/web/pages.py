@@ -11,7 +11,7 @@ from workflow.views.sheets import missing_days_sheet, notices_sheet
 from workflow.web import downloads
 from workflow.web.board import LATE_DAYS, board_for
 from workflow.web.charts.scales import TimeScale
-from workflow.web.compliance import duty_words, explained
+from workflow.web.compliance import duty_words, excused_for, explained
 from workflow.web.downloads import download
 from workflow.web.notices import recent_kinds_and_parties
 from workflow.web.queries import ComplianceQuery, NoticeQuery, OnPage, SubjectQuery, TimelineQuery
@@ -119,9 +119,13 @@ def notices(visit: TheVisit, query: Annotated[NoticesPage, Query()]) -> Response
 @router.get("/compliance")
 def compliance(visit: TheVisit, query: Annotated[CompliancePage, Query()]) -> Response:
     report, owed = query.report(visit), duty_words(visit)
+    excused = excused_for(visit, report)
     if query.download:
         lists = {
-            "breaches": lambda: downloads.breaches_sheet(report, explained(visit, report.breaches)),
+            "breaches": lambda: downloads.breaches_sheet(
+                "Breaches", report, list(explained(visit, report.breaches))
+            ),
+            "excused": lambda: downloads.breaches_sheet("Excused", report, excused),
             "duties": lambda: downloads.duties_sheet(report, owed),
             "missing-days": lambda: missing_days_sheet(report),
         }
@@ -133,6 +137,7 @@ def compliance(visit: TheVisit, query: Annotated[CompliancePage, Query()]) -> Re
         report=report,
         page=page,
         explained=list(explained(visit, page.items)),
+        excused=excused[::-1],
         owed=owed,
         query=query,
         rulebooks=rulebooks_in(visit.store),

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from difflib import get_close_matches
 from functools import cached_property
 
 from workflow.audit.comparison import PricePair, compare_prices, leaves
 from workflow.audit.search import read_notices
 from workflow.rulebook import PublishedNotice
+from workflow.tables import did_you_mean
 from workflow.web.errors import NotFound
 from workflow.web.subjects import Story
 
@@ -17,9 +17,13 @@ def largest_first(changes: Iterable[PricePair]) -> list[PricePair]:
 
 
 class SubjectPrices:
-    """Unlike a `Comparison`, it keeps the prices that have only been provisional, or only final."""
+    """Unlike a `Comparison`, it keeps the prices that have only been provisional, or only final.
 
-    def __init__(self, story: Story) -> None:
+    A final price is set against the first provisional one. Until there is a final price, the
+    provisional one is the latest, which stands, unless `always_first`.
+    """
+
+    def __init__(self, story: Story, *, always_first: bool = False) -> None:
         visit = story.visit
         records = {record.id: record for record in story.records if record.type == "notice"}
         published = read_notices(visit.store, list(records.values()))
@@ -33,19 +37,13 @@ class SubjectPrices:
             each.model_copy(update={"tables": tables.get(each.id, {})}) for each in standing
         ]
         """Those that stand."""
-        self._provisional, self._final = self._table("provisional"), self._table("final")
+        self._final = _table(self.notices, "final")
+        self._provisional = _table(self.notices[::-1], "provisional")
+        if not always_first:
+            latest = _table(self.notices, "provisional")
+            self._provisional |= {each: latest[each] for each in latest.keys() - self._final.keys()}
         self.periods = sorted(self._provisional.keys() | self._final.keys())
         self.nodes = sorted(set[str]().union(*self._provisional.values(), *self._final.values()))
-
-    def _table(self, status: str) -> dict[int, dict[str, str]]:
-        table: dict[int, dict[str, str]] = {}
-        # As in a comparison, the first provisional price stands, and the last final one.
-        for notice in self.notices[:: -1 if status == "provisional" else 1]:
-            if notice.price_status == status:
-                prices = {**notice.details, **notice.tables}.get("prices") or {}
-                for period, by_node in prices.items():
-                    table.setdefault(int(period), {}).update(by_node)
-        return table
 
     def pair(self, period: int, node: str) -> PricePair:
         provisional, final = self._provisional.get(period, {}), self._final.get(period, {})
@@ -115,7 +113,15 @@ class SubjectPrices:
         if period and period not in self.periods:
             raise NotFound(f"period {period} has no prices")
         if node and node not in self.nodes:
-            close = get_close_matches(node.upper(), self.nodes, n=1)
-            raise NotFound(
-                f"no node is called {node!r}" + (f"; did you mean {close[0]}?" if close else "")
-            )
+            raise NotFound(f"no node is called {node!r}{did_you_mean(node, self.nodes)}")
+
+
+def _table(notices: Iterable[PublishedNotice], status: str) -> dict[int, dict[str, str]]:
+    """Prices by period and node. Where two notices give one, the later in `notices` counts."""
+    table: dict[int, dict[str, str]] = {}
+    for notice in notices:
+        if notice.price_status == status:
+            prices = {**notice.details, **notice.tables}.get("prices") or {}
+            for period, by_node in prices.items():
+                table.setdefault(int(period), {}).update(by_node)
+    return table

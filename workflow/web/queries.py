@@ -100,9 +100,8 @@ class WhyQuery(AsOf):
 
     def explain(self, visit: Visit, rulebook: str, subject: str) -> ExplainedPrice:
         visit.require_staff("a price's explanation")
-        story_of(
-            visit, rulebook, subject
-        )  # An unknown subject is not found, as on its other pages.
+        # An unknown subject is not found, as on its other pages.
+        story_of(visit, rulebook, subject)
         return why_price(
             visit.store, rulebook, subject, self.period, self.node.strip(), visit.as_of
         )

@@ -29,16 +29,20 @@ class EventPage(OnPage):
 
 
 @router.get("/notices/{notice_id}")
-def notice(visit: TheVisit, notice_id: int, download: str | None = None) -> Response:
+def notice(
+    visit: TheVisit, notice_id: int, asked: Annotated[str | None, Query(alias="download")] = None
+) -> Response:
     dossier = dossier_for(visit, notice_id)
     found = dossier.notice
     changes = largest_first(dossier.comparison.changes) if dossier.comparison else []
-    if download:
+    if asked:
         lists = {
             "events": lambda: downloads.events_sheet(dossier),
             "changes": lambda: downloads.pairs_sheet("Changes", changes),
+            **downloads.table_sheets(found),
         }
-        return downloads.download(visit, download, lists, f"notice-{notice_id}")
+        mark = "-SUPERSEDED" if found.superseded_by else ""
+        return download(visit, asked, lists, f"notice-{notice_id}{mark}")
     records = visit.store.position(found.rulebook, found.subject).records
     return render(
         visit,

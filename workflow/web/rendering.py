@@ -11,6 +11,8 @@ from workflow import wording
 from workflow.errors import StoreUnavailable
 from workflow.escaping import visible
 from workflow.rulebook.installed import installed, zone_of
+from workflow.views.missing import runs_of
+from workflow.views.price_history import trading_day_of
 from workflow.views.why import can_explain
 from workflow.web import formats
 from workflow.web.charts.sketches import Drawing
@@ -27,7 +29,9 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.filters.update(words=wording.words, label=formats.label, capital=formats.capital)
+_TEMPLATES.filters.update(
+    words=wording.words, label=formats.label, capital=formats.capital, rule=formats.rule_name
+)
 _TEMPLATES.globals.update(
     Drawing=Drawing,
     Strip=Strip,
@@ -37,13 +41,16 @@ _TEMPLATES.globals.update(
     installed=installed,
     colour_of=colour_of,
     counted=wording.counted,
+    file_names=formats.file_names,
     grid=formats.grid,
     iso_time=wording.iso_time,
     months_to=formats.months_to,
     money=formats.money,
     period_name=formats.period_name,
     local_time=wording.local_time,
+    runs_of=runs_of,
     spans=wording.spans,
+    trading_day_of=trading_day_of,
     zone_of=zone_of,
 )
 

@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 
 from workflow.rulebook.installed import publisher_of
 from workflow.store import Store
-from workflow.store.bodies import DecisionBody
+from workflow.store.event_log import decision_of
 from workflow.store.records import Record, to_micros
 from workflow.store.tables import SUBJECTS
 from workflow.views import Moment, SubjectStatus, moments
@@ -36,6 +36,7 @@ class Deadline(NamedTuple):
     assumed: bool = False
     notes: tuple[str, ...] = ()
     notice_id: int | None = None
+    superseded_by: int | None = None
 
 
 class Stage(NamedTuple):
@@ -72,7 +73,7 @@ class Story:
     @property
     def stages(self) -> list[Stage]:
         decided = (
-            Stage(record.instant, DecisionBody.model_validate_json(record.body).standing.periods)
+            Stage(record.instant, decision_of(record).standing.periods)
             for record in self.on_record
             if record.type == "decision"
         )
@@ -105,6 +106,7 @@ class Story:
                 each.at,
                 "late" if each.late else "met",
                 notice_id=each.record_id,
+                superseded_by=each.superseded_by,
             )
             for each in self.moments
             if each.type == "notice" and each.due

@@ -23,7 +23,10 @@ class Slot(NamedTuple):
 
 
 def period_ticks(day: TradingDay | None, periods: Sequence[int]) -> tuple[list[str], int]:
-    """Labels, and which of each few to show. Periods of under half an hour are known by time."""
+    """Each period's label, and whether to show the first (0) or last (-1) of each run of them.
+
+    Periods of under half an hour are labelled by their start, and the others by their number.
+    """
     if day is None or day.period_length >= timedelta(minutes=30):
         return [str(period) for period in periods], -1
     return [f"{day.period_start(period).astimezone(day.zone):%H:%M}" for period in periods], 0

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import product
 from typing import NamedTuple
 
@@ -40,6 +41,10 @@ class Link(NamedTuple):
         return round((self.start[0] + self.end[0]) / 2), round((self.start[1] + self.end[1]) / 2)
 
     @property
+    def has_room_for_label(self) -> bool:
+        return self.start[1] == self.end[1] and abs(self.end[0] - self.start[0]) >= 2 * _BOX[0]
+
+    @property
     def degrees(self) -> int:
         across, down = self.end[0] - self.start[0], self.end[1] - self.start[1]
         return round(math.degrees(math.atan2(down, across)))
@@ -73,16 +78,16 @@ class Drawing:
 
 
 def _spots(sketch: Sketch) -> dict[str, Spot]:
-    binding = [line for line in sketch.lines if line.is_binding]
-    ring = sketch.loop or [name for line in binding[:1] for name in (line.end, line.start)]
-    spots = dict(zip(ring, _ring(len(ring)), strict=True))
-    half_height = max((abs(y) for _, y in spots.values()), default=0)
-    half_width = max((abs(x) for x, _ in spots.values()), default=0)
-    waiting = [point.name for point in sketch.points if point.name not in spots]
     neighbours = defaultdict(set)
     for line in sketch.lines:
         neighbours[line.start].add(line.end)
         neighbours[line.end].add(line.start)
+    binding = next((line for line in sketch.lines if line.is_binding), None)
+    ring = sketch.loop or (_way_round(binding, neighbours) if binding else [])
+    spots = dict(zip(ring, _ring(len(ring)), strict=True))
+    half_height = max((abs(y) for _, y in spots.values()), default=0)
+    half_width = max((abs(x) for x, _ in spots.values()), default=0)
+    waiting = [point.name for point in sketch.points if point.name not in spots]
     reach = int(half_height) + _ROOM[1] * (1 + len(waiting) // 2)
     # Nothing goes inside the ring, or just above it, where it would hide the binding line.
     free: list[Spot] = [
@@ -97,6 +102,21 @@ def _spots(sketch: Sketch) -> dict[str, Spot]:
         free = [spot for spot in free if all(_are_apart(spot, each) for each in spots.values())]
         spots[name] = min(free, key=lambda spot: _awkwardness(spot, near, [*spots.values()]))
     return spots
+
+
+def _way_round(line: SketchLine, neighbours: Mapping[str, set[str]]) -> list[str]:
+    """The shortest other way from a line's end to its start, or else just those two.
+
+    Two direct-current links make no spring washer, but they too are clearest as a ring.
+    """
+    ways, reached = [[line.end]], {line.end}
+    for way in ways:
+        if way[1:] and line.start in neighbours[way[-1]]:
+            return [*way, line.start]
+        further = sorted(neighbours[way[-1]] - reached - {line.start})
+        reached.update(further)
+        ways += [[*way, name] for name in further]
+    return [line.end, line.start]
 
 
 def _ring(count: int) -> list[Spot]:

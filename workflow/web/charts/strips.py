@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from workflow.calendars import TradingDay
 from workflow.rulebook.installed import installed
+from workflow.web.charts.prices import period_ticks
 from workflow.web.charts.scales import Tick
 
 _COLOURS = 7
@@ -33,7 +35,10 @@ def colour_of(rulebook: str, state: str) -> str:
 class Strip:
     """Drawn as runs of one state, with lines between the periods."""
 
-    def __init__(self, rulebook: str, periods: Mapping[str, Sequence[int]]) -> None:
+    def __init__(
+        self, rulebook: str, periods: Mapping[str, Sequence[int]], day: TradingDay | None = None
+    ) -> None:
+        self._day = day
         in_order = sorted((period, state) for state, own in periods.items() for period in own)
         self.periods = [period for period, _ in in_order]
         self.runs: list[Run] = []
@@ -53,5 +58,6 @@ class Strip:
     def ticks(self) -> list[Tick]:
         count = len(self.periods)
         every = max(count // 8, 1)
-        places = sorted({0, *range(every - 1, count, every)})
-        return [Tick(round(100 * (x + 0.5) / count, 2), str(self.periods[x])) for x in places]
+        labels, first = period_ticks(self._day, self.periods)
+        places = sorted({0, *range(first % every, count, every)})
+        return [Tick(round(100 * (x + 0.5) / count, 2), labels[x]) for x in places]
