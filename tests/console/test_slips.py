@@ -4,6 +4,7 @@ import getpass
 import io
 import os
 import pty
+import re
 import shutil
 import subprocess
 import sys
@@ -84,6 +85,15 @@ def test_a_day_that_went_final_on_a_warning_stays_in_status_for_three_days(price
     assert closed["subject"] == "2006-07-10"
     priceclock("metering", "2006-07-14", *at("15 04:00"))
     assert "WARNING" not in priceclock("status").text
+
+
+def test_after_an_event_only_the_latest_of_the_earlier_warnings_are_repeated(priceclock, cut_short):
+    for mw in range(20, 25):
+        Path(cut_short[1], "demand.csv").write_text(f"node,mw\nWKM,{mw}")
+        told = priceclock(*cut_short).text
+    assert re.findall(r"'WKM,(\d+)'", told) == ["24", "22", "23"]
+    assert "priceclock status shows 2 earlier warnings too" in told
+    assert priceclock("status").text.count("WARNING") == 5
 
 
 def test_the_price_range_is_shown_while_a_wrong_file_can_still_be_taken_back(priceclock):

@@ -17,6 +17,7 @@ from workflow.views import Held, Moment, Owed, SubjectStatus, owed_next
 from workflow.warnings import InputWarning
 from workflow.wording import counted, listed, local_time, words
 
+_MOST_REPEATED = 2
 _STYLES = {
     "event": "cyan",
     "cut_off": "yellow",
@@ -89,7 +90,7 @@ def came_by(origin: Origin) -> str:
     return f"from the account {origin.account}, by {origin.via}"
 
 
-def print_shared_holds(held: Sequence[Held], told: Collection[str] = ()) -> None:
+def print_shared_holds(held: Sequence[Held], told: Collection[str] | None = None) -> None:
     """A held parameter change belongs to no subject, so no subject's status shows it."""
     for each in held:
         if each.subject == SHARED_SUBJECT:
@@ -98,17 +99,20 @@ def print_shared_holds(held: Sequence[Held], told: Collection[str] = ()) -> None
             say(f"{held_sentence(each)}\n", "bold yellow")
 
 
-def _print_warnings(warnings: Iterable[InputWarning], told: Collection[str]) -> None:
-    """`told` has the texts of those that the same output has shown already."""
-    for warning in warnings:
-        if warning.text not in told:
-            say(f"WARNING: {warning.text}", "bold yellow")
+def _print_warnings(warnings: Iterable[InputWarning], told: Collection[str] | None) -> None:
+    """After an event, `told` has the texts just shown, and only the latest others are repeated."""
+    texts = [each.text for each in warnings if each.text not in (told or ())]
+    shown = texts if told is None else texts[-_MOST_REPEATED:]
+    for text in shown:
+        say(f"WARNING: {text}", "bold yellow")
+    if left_out := len(texts) - len(shown):
+        say(f"priceclock status shows {counted(left_out, 'earlier warning')} too.", "yellow")
 
 
-def print_closed(statuses: Iterable[SubjectStatus], told: Collection[str] = ()) -> None:
+def print_closed(statuses: Iterable[SubjectStatus], told: Collection[str] | None = None) -> None:
     """Subjects that were finished in spite of a warning."""
     for status in statuses:
-        if any(warning.text not in told for warning in status.warnings):
+        if any(warning.text not in (told or ()) for warning in status.warnings):
             say(f"{status.subject} ({status.rulebook}): {status.standing.summary}", "bold")
             _print_warnings(status.warnings, told)
             say("If that was a slip, take its event back with priceclock void.\n")
@@ -138,7 +142,7 @@ def missing_days_sentences(missing: Mapping[str, Sequence[date]]) -> Iterator[st
             yield f"{rulebook} has no record of {count}: {listed(named)}."
 
 
-def print_status(status: SubjectStatus, now: datetime, told: Collection[str] = ()) -> None:
+def print_status(status: SubjectStatus, now: datetime, told: Collection[str] | None = None) -> None:
     say(f"{status.subject} ({status.rulebook}): {status.standing.summary}", "bold")
     print_periods(status)
     if status.failure:
