@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import RevisedData
+from rules.nz_electricity.market import GRID_OWNER
+from rules.nz_electricity.situations import some_of
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import Revision
 from rules.nz_electricity.timeline.subject import Findings, PricingDay
@@ -16,6 +18,8 @@ from workflow.tables import code, did_you_mean
 from workflow.wording import counted, listed, periods_phrase, words
 
 _WHOLE_CASE = {"buses", "units", "offers"}
+_FLAGS = ("intermittent", "risk_setter")
+_TERMS_OF_AN_OFFER = (*_FLAGS, "max_mw", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
 _VOID_IT = (
     "If the input was a wrong file, take back both it and this revision with `priceclock void`, "
     "and then run the right file."
@@ -48,10 +52,35 @@ def check_revision(
             f"The revision looks like a whole case, but lacks {left}. Revised data is laid over "
             f"the input, so they stay. {_VOID_IT}",
         )
+    if revision.case and event.by == GRID_OWNER:
+        before = day.data(len(day.state.revisions) - 1).case
+        _warn_of_unit_changes(day, day.step.read(revision.case, Case.from_json), before)
     if revision.case and day.state.figures and len(findings) == len(day.state.periods):
         recent = {**recent_figures(day.step), day.step.subject: day.state.figures}
         if len(recent) > 1:
             warn_if_unusual(_figures(day.latest_data(), findings), recent, day.step)
+
+
+def _warn_of_unit_changes(day: PricingDay, counted: Case, before: Case) -> None:
+    """The grid owner may not revise offers (rule 3.3.3), but a unit's terms can undo an offer."""
+    changes: dict[tuple[str, str, str, str], list[int]] = {}
+    for period, rows in counted.tables.get("units", {}).items():
+        earlier = before.rows("units", period)
+        for key, row in rows.items():
+            for column in _TERMS_OF_AN_OFFER:
+                old = earlier.get(key, {}).get(column, "false" if column in _FLAGS else "none")
+                if (new := row.get(column, old)) != old:
+                    changes.setdefault((column, key[0], old, new), []).append(period)
+    named = [
+        f"{column} of {unit} from {old} to {new} in {periods_phrase(periods)}"
+        for (column, unit, old, new), periods in changes.items()
+    ]
+    if named:
+        day.step.warn(
+            "unit_changed",
+            f"The grid owner changes {some_of(named)}. That alters what is offered, and offers "
+            "come from the system operator (rule 3.3.3).",
+        )
 
 
 def require_grid_points(day: PricingDay, names: Sequence[str]) -> None:

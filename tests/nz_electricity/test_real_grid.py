@@ -3,6 +3,7 @@
 import csv
 import json
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from freezegun import freeze_time
@@ -72,3 +73,17 @@ def test_a_spring_washer_goes_from_notice_through_relaxation_to_final(priceclock
     (node,) = [node for node in final["prices"]["16"] if node.startswith("LIV2201")]
     assert (provisional["prices"]["16"][node], final["prices"]["16"][node]) == ("66.76", "66.70")
     assert final["rule"] == "3.18.2"
+
+
+def test_a_wrong_file_is_voided_after_the_right_one_came_as_revised_data(priceclock, case):
+    wrong = {"event": "input_information", "case": str(case), "rows": LIV_WTK}
+    events = {"rulebook": "nz-electricity", "subject": DAY, "events": [wrong]}
+    Path("wrong.yaml").write_text(json.dumps(events))
+    priceclock("submit", "wrong.yaml", "--at", "2013-10-21 07:15")
+    revised = priceclock("revise", DAY, case, "--at", "2013-10-21 08:00")
+    assert "lacks 1 row of the input's constraint terms in period 16" in revised.err
+    priceclock("void", DAY, "--all", "--reason", "The wrong file", "--at", "2013-10-21 08:05")
+    ran = priceclock("run", case, "--day", DAY, "--at", "2013-10-21 09:00", "--json").json
+    (final,) = ran["notices"]
+    assert (final["prices"]["16"]["LIV2201"], ran["warnings"]) == ("9.11", [])
+    assert_matches_vspd(final, case)

@@ -152,3 +152,18 @@ def test_periods_that_are_relaxed_alike_share_one_sentence(at, case, priceclock)
     at(f"{TUESDAY} 07:20", "relax", MONDAY, "--period", "1-48")
     story = priceclock("explain", MONDAY).text
     assert (story.count("eases"), "In periods 1-48 rule 2B.2 eases TKU_WKM" in story) == (1, True)
+
+
+def test_a_grid_owner_that_undoes_an_offer_through_its_unit_is_warned_of(at, case):
+    at(f"{TUESDAY} 07:15", "run", case("monday"), "--day", MONDAY)
+    at(f"{TUESDAY} 07:20", "scada", MONDAY, "--period", "5")
+    revise = (f"{TUESDAY} 07:30", "revise", MONDAY, "--row")
+    assert warnings(at(*revise, "units: period=5, unit=A, initial_mw=190, intermittent=no")) == {}
+    said = warnings(at(*revise, "units: period=5, unit=A, intermittent=true"))
+    assert "intermittent of A from false to true in period 5" in said["unit_changed"]
+
+
+def test_a_case_of_todays_market_is_sent_to_its_own_command(at, case):
+    ((folder := case("today")) / "intervals.csv").write_text("case\nA\n")
+    refused = at(f"{TUESDAY} 07:15", "run", folder, "--day", MONDAY, status=2)
+    assert "priceclock realtime price" in refused.err

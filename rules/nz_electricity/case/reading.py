@@ -53,6 +53,7 @@ def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -
         )
     draft, own, published, unreadable = Draft(day), [], [], []
     for sheet in sheets_in(path, within):
+        _refuse_todays_market(path, sheet)
         if not sheet.is_readable:
             unreadable.append(sheet)
         elif _is_published(sheet):
@@ -73,6 +74,15 @@ def draft_case(path: Path, day: TradingDay | None, within: Path | None = None) -
     if not (draft.files or draft.tables or draft.problems):
         raise BadInput(f"{path} holds none of a case's tables, such as offers.csv or demand.csv")
     return draft
+
+
+def _refuse_todays_market(path: Path, sheet: Sheet) -> None:
+    """Its tables have the same names, so it would otherwise give a problem for each column."""
+    if plain_name(sheet.name) == "intervals" and sheet.is_readable and not sheet.in_passing:
+        raise BadInput(
+            f"{path.name} has {sheet.file}, so it is a case of today's market: "
+            "use priceclock realtime price, or priceclock realtime dispatch"
+        )
 
 
 def _is_published(sheet: Sheet) -> bool:
