@@ -53,6 +53,14 @@ def test_recomputation_is_the_same(priceclock, address, demo_db):
     assert priceclock(*command, "--cluster", address).json == priceclock(*command).json
 
 
+def test_a_backtest_is_the_same(priceclock, address, demo_db):
+    command = ["backtest", "--set", "trigger_ratio=7", "--db", demo_db.name, "--json"]
+    alone = priceclock(*command).json
+    assert alone["subjects"] == 3
+    assert alone["changed"]
+    assert priceclock(*command, "--cluster", address).json == alone
+
+
 def test_a_scheduler_that_does_not_answer_is_named():
     import dask
 

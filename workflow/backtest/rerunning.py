@@ -15,7 +15,7 @@ from workflow.errors import BadInput
 from workflow.replay.history import History, history_of
 from workflow.replay.player import Player
 from workflow.replay.scenario import Act, Scenario, TimedEvent
-from workflow.rulebook import RULEBOOKS, Event, Intake
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, Event, Intake
 from workflow.store import Store
 from workflow.store.event_log import Received, decision_of
 from workflow.store.records import LAST_ID, Record
@@ -67,10 +67,11 @@ class _Script(Scenario):
     def submission(self, event: TimedEvent) -> Submission:
         record = self.records[event.key]
         book, body = RULEBOOKS[record.rulebook], Received.of(record).body
+        values = {} if record.subject == SHARED_SUBJECT else self.settings.get(book.name, {})
         return Submission(
             self.stand_ins.get(record.id) or _event_of(record),
             Intake(book, record.subject, Path()),
-            {**body.overrides, **self.settings.get(book.name, {})},
+            {**body.overrides, **values},
             event.key,
             event.label,
             body.origin or Origin(),
