@@ -8,7 +8,8 @@ from workflow.audit.dossier import dossier_of
 from workflow.audit.search import NoticeFilter, find_notices
 from workflow.errors import BadInput, PluginFailed
 from workflow.plugins import PLUGINS, Plugin
-from workflow.views import missing_days, moments, standing_prices
+from workflow.views import missing_days, moments
+from workflow.views.price_history import PriceFilter, find_prices
 
 NEXT_DAY = "2024-03-05"
 
@@ -44,10 +45,10 @@ def test_taking_back_a_final_price_needs_an_authority_and_nothing_is_back_dated(
     wrong, correction, _, final = exchange.notices()[2:]
     assert (correction.to, correction.details["authority"]) == (("trader", "bank"), "the Board")
     assert (final.at, final.late) == (at("15:00"), True)
-    assert standing_prices(exchange.store, "quotes", DAY) == [
-        (1, at("2024-03-04 00:00"), "A", "50", "final", final.id)
+    assert list(find_prices(exchange.store, PriceFilter(subject=DAY))) == [
+        ("quotes", DAY, 1, at("2024-03-04 00:00"), "A", "50", "final", final.id)
     ]
-    assert standing_prices(exchange.store, "quotes", DAY, as_of=at("14:00"))[0].price == "560"
+    assert next(find_prices(exchange.store, PriceFilter(as_of=at("14:00")))).price == "560"
 
     listed = find_notices(exchange.store, NoticeFilter(kind="final"))
     assert [each.superseded_by for each in listed] == [correction.id, None]

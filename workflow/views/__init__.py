@@ -3,7 +3,7 @@
 from workflow.views.holds import Held, held_events
 from workflow.views.missing import missing_days
 from workflow.views.owed import Owed, owed_next
-from workflow.views.standing import PeriodPrices, StandingPrice, standing_prices, standing_tables
+from workflow.views.standing import PeriodPrices, standing_tables
 from workflow.views.status import SubjectStatus, open_subjects, present, subject_status
 from workflow.views.timeline import Moment, moments
 
@@ -12,7 +12,6 @@ __all__ = [
     "Moment",
     "Owed",
     "PeriodPrices",
-    "StandingPrice",
     "SubjectStatus",
     "held_events",
     "missing_days",
@@ -20,7 +19,6 @@ __all__ = [
     "open_subjects",
     "owed_next",
     "present",
-    "standing_prices",
     "standing_tables",
     "subject_status",
 ]

@@ -18,7 +18,7 @@ class Owed(NamedTuple):
     at: datetime | None
     """When the duty or the cut-off falls."""
     due: datetime | None
-    """The same for a duty. For a cut-off, when its first notice is due."""
+    """For a duty this equals `at`. For a cut-off, it is when its first notice is due."""
     rule: str | None = None
     assumed: bool = False
     held_since: datetime | None = None

@@ -162,7 +162,7 @@ def _may_overlap(days: TimeRange, rulebook: str, subject: str) -> bool:
 
 
 def _times(days: TimeRange) -> tuple[str | None, str | None]:
-    """The ends that are times. A trading day need not start at midnight, so dates are apart."""
+    """The range's ends, leaving out a plain date, which means a whole trading day."""
     since, until = (None if _plain_date(end) else end for end in (days.since, days.until))
     return since, until
 
@@ -176,11 +176,11 @@ class DaySummary(NamedTuple):
     rulebook: str
     subject: str
     size: int
-    """How many prices it sums up."""
+    """The number of prices in the day."""
     lowest: Price
     highest: Price
     mean: Decimal
-    """Each price counts the same."""
+    """The simple mean, which is not weighted by demand."""
     status: str
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -17,6 +18,8 @@ from workflow.wording import spans
 
 Cell = str | int | bool | Decimal | datetime | None
 
+_PLAIN = re.compile(r"[A-Za-z0-9][ -~]*")
+"""Text that cannot be a formula needs no cell of its own, which is slow to make."""
 _WIDEST_COLUMN = 70
 _ROWS_MEASURED = 1000
 _MOST_WORKBOOK_ROWS = 1_048_575
@@ -125,8 +128,7 @@ def _csv_text(cell: Cell) -> str:
 def _xlsx_value(value: Cell, text_cell: Callable[[str], object]) -> object:
     if isinstance(value, datetime):
         return value.replace(tzinfo=None)  # A spreadsheet has no time zones.
-    # A plain word needs no cell of its own, which saves most of the time on a day's prices.
-    return text_cell(value) if isinstance(value, str) and not value.isalnum() else value
+    return text_cell(value) if isinstance(value, str) and not _PLAIN.fullmatch(value) else value
 
 
 def _text_cells(page: Any) -> Callable[[str], Any]:

@@ -4,7 +4,6 @@ import json
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from workflow.rulebook.installed import installed
 from workflow.store import Store
 from workflow.store.records import to_micros
 from workflow.store.store import notice_of, superseded_among
@@ -18,16 +17,6 @@ class PeriodPrices(NamedTuple):
     notice: int
     prices: dict[str, str]
     """Each node's price."""
-
-
-class StandingPrice(NamedTuple):
-    period: int
-    start: datetime | None
-    """None if the rulebook does not say when its periods are."""
-    node: str
-    price: str
-    status: PriceStatus
-    notice: int
 
 
 def standing_tables(
@@ -53,18 +42,3 @@ def standing_tables(
             if prices:
                 found.setdefault(int(period), PeriodPrices(notice.price_status, notice.id, prices))
     return dict(sorted(found.items()))
-
-
-def standing_prices(
-    store: Store, rulebook: str, subject: str, as_of: datetime | None = None
-) -> list[StandingPrice]:
-    """The same, with one row for each period and node."""
-    book = installed(rulebook)
-    day = book.trading_day(subject) if book else None
-    rows = []
-    for period, (status, notice, prices) in standing_tables(
-        store, rulebook, subject, as_of
-    ).items():
-        start = day.period_start(period) if day else None
-        rows += [StandingPrice(period, start, *each, status, notice) for each in prices.items()]
-    return rows

@@ -20,7 +20,6 @@ from workflow.store.records import Record
 from workflow.store.tables import RECORDS, SUBJECTS
 from workflow.views.holds import Held, holding_up
 from workflow.views.past import latest_as_of, may_be_open
-from workflow.views.past import position_as_of as position_as_of
 from workflow.warnings import InputWarning
 from workflow.wording import iso_time
 

@@ -1,6 +1,7 @@
 """Why the price that stands is what it is, from the stored inputs on which it was decided."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from workflow.engine.previews import look_back
@@ -51,7 +52,15 @@ def why_price(
             f"{node} has no price in period {period} of {subject}"
             + did_you_mean(node, standing.prices)
         )
-    earlier = store.position(rulebook, subject, standing.notice).records
+    return _explained(store, rulebook, subject, standing.notice, period, node)
+
+
+@lru_cache(maxsize=32)
+def _explained(
+    store: Store, rulebook: str, subject: str, notice_id: int, period: int, node: str
+) -> ExplainedPrice:
+    """Solving takes seconds and a notice's price never changes, so a page's downloads share it."""
+    book, earlier = RULEBOOKS[rulebook], store.position(rulebook, subject, notice_id).records
     notice = store.notice(earlier[-1])
     decision = next((each for each in reversed(earlier) if each.type == "decision"), None)
     why = decision and look_back(

@@ -25,7 +25,7 @@ def _address(host: str) -> IPv4Address | IPv6Address | None:
 
 
 def is_loopback(host: str) -> bool:
-    """By its spelling alone: what a name resolves to can change.
+    """A name is judged by its spelling alone, because what it resolves to can change.
 
     >>> [is_loopback(host) for host in ("localhost", "::1", "0.0.0.0", "localhost.example")]
     [True, True, False, False]

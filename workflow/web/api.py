@@ -44,7 +44,7 @@ from workflow.wording import iso_time
 T = TypeVar("T")
 Json = dict[str, Any]
 AsOf = Annotated[str | None, Query(description=AS_OF)]
-"""The visit reads it. A route with no other parameter declares it, so that OpenAPI lists it."""
+"""`Visit` reads `as_of` itself. Routes with no query model declare it so that OpenAPI lists it."""
 
 
 def _practice_mark(visit: TheVisit, response: Response) -> None:

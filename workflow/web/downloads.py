@@ -44,7 +44,7 @@ def attachment(name: str, content: bytes | str) -> Response:
 
 
 def file_name(visit: Visit, stem: str, form: str) -> str:
-    """It says if the file is of a practice store or of a past instant, as its rows cannot."""
+    """The name marks a practice store and a past instant, since the file's rows cannot."""
     mark = PRACTICE if visit.site.is_practice() else ""
     then = f"-as-of-{visit.as_of.astimezone(visit.zone):%Y-%m-%d-%H%M}" if visit.as_of else ""
     return re.sub(r"[^\w.-]+", "-", f"{mark}{stem}{then}.{form}")

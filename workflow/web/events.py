@@ -12,12 +12,12 @@ from workflow.web.visit import Visit
 
 
 class Sequel(NamedTuple):
-    """What became of an event."""
+    """What happened after an event was received: its hold or void, and what it changed."""
 
     voided_by: int | None
     is_held: bool
     warnings: list[InputWarning]
-    """Those on its receipt, and those of the decision on it."""
+    """The warnings given on its receipt, and then those of the decision on it."""
     revision: Revision | None
 
 

@@ -26,7 +26,7 @@ _LOG = logging.getLogger(__name__)
 
 
 class Guard:
-    """Its refusals are plain, since a page would show the store to someone not admitted."""
+    """Wraps the app. It refuses in plain text, since a full page would show part of the store."""
 
     def __init__(self, app: ASGIApp, access: Access, log: AccessLog | None = None) -> None:
         self._app = app

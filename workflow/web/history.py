@@ -17,9 +17,9 @@ _MOST_PRICES = 1_000_000
 @dataclass(frozen=True)
 class History:
     wanted: PriceFilter
-    """With the rulebook, the node and the days filled in where none was asked for."""
+    """The filter that was used, with a rulebook, a node and days where none was asked for."""
     nodes: list[str]
-    """Those of the last day."""
+    """The last day's nodes, which the form suggests."""
     prices: list[Price]
 
 
@@ -35,7 +35,7 @@ def prices_for(visit: Visit, wanted: PriceFilter) -> list[Price]:
 
 
 def history_of(visit: Visit, wanted: PriceFilter) -> History | None:
-    """None if no price stands in those days. It opens on the last day's dearest node."""
+    """Returns None if no price stands in those days. The default node is the last day's dearest."""
     if len(wanted.nodes) > 1:
         raise BadInput("node: the page draws one node at a time")
     subjects = subjects_in_range(visit.store, wanted)

@@ -81,7 +81,7 @@ def dossier_for(visit: Visit, notice_id: int) -> Dossier:
 
 
 def _comparison(visit: Visit, dossier: Dossier) -> Comparison | None:
-    """It is made again without any notice that this visit may not see."""
+    """The dossier's comparison, made again without any notice that this visit may not see."""
     if (whole := dossier.comparison) is None:
         return None
     compared = sorted([*whole.provisional, *whole.final])

@@ -36,7 +36,7 @@ class SubjectPrices:
         self.notices = [
             each.model_copy(update={"tables": tables.get(each.id, {})}) for each in standing
         ]
-        """Those that stand."""
+        """The notices that stand, with the tables of those that give prices."""
         self._final = _table(self.notices, "final")
         self._provisional = _table(self.notices[::-1], "provisional")
         if not always_first:
@@ -88,7 +88,7 @@ class SubjectPrices:
         ]
 
     def focus(self, period: int | None, node: str | None) -> PricePair | None:
-        """The price to chart around. What is not given is that of the largest change or price."""
+        """The price to chart: the largest change that matches, or else the largest price."""
         self.require(period, node)
         changes = (
             pair

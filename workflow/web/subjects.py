@@ -48,6 +48,8 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
+    """One subject's status, timeline and deadlines, as a visit may see them."""
+
     status: SubjectStatus
     now: datetime
     on_record: Sequence[Record]

@@ -40,7 +40,7 @@ class Viewer:
         return record.type == "notice" and (is_own or is_public)
 
     def notices(self) -> ColumnElement[bool]:
-        """`sees` in SQL, for notices."""
+        """The SQL condition for the notices that `sees` allows."""
         if self.party is None:
             return true()
         public = (

@@ -75,12 +75,12 @@ class Visit:
         return record is not None and (self.as_of is None or record.instant <= self.as_of)
 
     def notices(self) -> ColumnElement[bool]:
-        """`sees` in SQL, for notices."""
+        """The SQL condition for the notices that `sees` allows."""
         own = self.viewer.notices()
         return own & (RECORDS.c.at <= to_micros(self.as_of)) if self.as_of else own
 
     def record(self, record_id: int, record_type: str) -> Record:
-        """One that is hidden gets the same answer as one that does not exist."""
+        """A hidden record gets the same answer as one that does not exist."""
         record = self.store.record(record_id)
         if record is None or record.type != record_type or not self.sees(record):
             limits = " for this token" * (not self.viewer.is_staff) + self.by_then
@@ -120,7 +120,7 @@ def _visit(request: Request) -> Visit:
 
 
 def _zone(site: Site, request: Request) -> ZoneInfo:
-    """That of the market which the page is about, if it is about one."""
+    """The zone of the market that the page is about, or else the site's."""
     named = request.path_params
     if rulebook := named.get("rulebook") or request.query_params.get("rulebook"):
         return zone_of(rulebook)

@@ -70,7 +70,7 @@ def prices(
     elif as_csv:
         print(content.decode(), end="")
     elif not found:
-        say("No prices stand for those days.")
+        say("No prices at nodes stand for those days.")
     elif len(found) <= _ROWS_ON_SCREEN:
         _print_each(found)
     else:

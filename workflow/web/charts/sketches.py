@@ -51,7 +51,7 @@ class Link(NamedTuple):
 
 
 class Drawing:
-    """Unlike the charts, it has its own units, and scales as a whole."""
+    """A sketch laid out for SVG. Unlike the charts, it has its own units and scales as a whole."""
 
     box = _BOX
 
