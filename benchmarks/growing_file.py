@@ -6,9 +6,10 @@ import statistics
 import time
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
-from benchmarks.results import PRICECLOCK, Result, run_process
+from benchmarks.results import PRICECLOCK, Result, Usage, in_turns, run_once
 from rules.nz_realtime.market import RULEBOOK_NAME, ZONE, trading_day
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, take_in
@@ -29,7 +30,8 @@ def measure(folder: Path) -> Iterator[Result]:
     # One event is too quick to time alone, so each end is the median of a period's six.
     first, last = statistics.median(seconds[:6]), statistics.median(seconds[-6:])
     yield _result("in a running process", first, last)
-    yield _result("as a command", *(_command(folder, each) for each in (0, _DISPATCHES - 1)))
+    commands = [partial(_command, folder, number) for number in (0, _DISPATCHES - 1)]
+    yield _result("as a command", *(usage.seconds for usage in in_turns(commands, repeats=5)))
 
 
 def _result(how: str, first: float, last: float) -> Result:
@@ -41,6 +43,7 @@ def _day_in_one_process(folder: Path) -> list[float]:
     """Time each event. The file and the store are copied as they are at the first and the last."""
     chance, file, seconds = random.Random(1), folder / "dispatch.csv", []
     file.write_text(_HEADER)
+    Store(folder / "day.db").close()  # Making the store is no part of the first event.
     clock = FrozenClock(_DAY.start)
     for number in range(_DISPATCHES):
         at = _DAY.start + timedelta(minutes=5 * number)
@@ -50,7 +53,6 @@ def _day_in_one_process(folder: Path) -> list[float]:
                 growing.write(f"{start},N{node:03}2201,NI,N,{chance.uniform(80, 160):.2f}\n")
         if number in (0, _DISPATCHES - 1):
             shutil.copy(file, folder / f"{number}.csv")
-        if number == _DISPATCHES - 1:
             shutil.copy(folder / "day.db", folder / f"{number}.db")
         clock.advance_to(at + timedelta(seconds=10))
         with Store(str(folder / "day.db")) as store:
@@ -64,13 +66,8 @@ def _day_in_one_process(folder: Path) -> list[float]:
     return seconds
 
 
-def _command(folder: Path, number: int) -> float:
+def _command(folder: Path, number: int) -> Usage:
     at = (_DAY.start + timedelta(minutes=5 * number, seconds=10)).isoformat()
     command = [PRICECLOCK, "realtime", "dispatch", str(_DAY.date), str(folder / f"{number}.csv")]
-    seconds = []
-    for attempt in range(3):
-        db = folder / f"{number}-{attempt}.db"
-        if number:
-            shutil.copy(folder / f"{number}.db", db)
-        seconds.append(run_process([*command, "--at", at, "--db", db], repeats=1).seconds)
-    return statistics.median(seconds)
+    db = Path(shutil.copy(folder / f"{number}.db", folder / "again.db"))
+    return run_once([*command, "--at", at, "--db", db])

@@ -28,9 +28,9 @@ _MOST_MB = 300
 
 def price(folder: Path) -> Iterator[Result]:
     case = public_data(_CASE)
-    command = [PRICECLOCK, "price", case, "--day", str(_DAY), "--json"]
-    usages = in_turns([partial(run_once, command), partial(_pypsa, case)], _REPEATS)
-    yield _beside_pypsa("`price` on the real day", *usages, _PRICE_TIMES_AS_FAST)
+    command = [PRICECLOCK, "price", str(case), "--day", str(_DAY), "--json"]
+    ours, theirs = in_turns([partial(run_once, command), partial(_pypsa, case)], _REPEATS)
+    yield _beside_pypsa("`price` on the real day", ours, theirs, _PRICE_TIMES_AS_FAST)
 
 
 def daily_run(folder: Path) -> Iterator[Result]:
@@ -49,8 +49,8 @@ def daily_run(folder: Path) -> Iterator[Result]:
         shutil.rmtree(desk)
         return usage
 
-    usages = in_turns([run, partial(_pypsa, case)], _REPEATS)
-    yield _beside_pypsa("The daily run on the real day", *usages, _RUN_TIMES_AS_FAST)
+    ours, theirs = in_turns([run, partial(_pypsa, case)], _REPEATS)
+    yield _beside_pypsa("The daily run on the real day", ours, theirs, _RUN_TIMES_AS_FAST)
 
 
 def _run_command(case: Path, day: date, desk: Path) -> list[str | Path]:

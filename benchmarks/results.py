@@ -49,6 +49,9 @@ def in_turns(runs: Sequence[Callable[[], Usage]], repeats: int) -> list[Usage]:
 
 
 def run_once(command: Sequence[str | Path]) -> Usage:
-    """A command that fails stops the benchmark."""
-    printed = subprocess.check_output([sys.executable, "-m", "benchmarks.usage", *command])
-    return Usage(*map(float, printed.split()))
+    """A command's warnings are shown only if it fails, which stops the benchmark."""
+    usage = [sys.executable, "-m", "benchmarks.usage", *command]
+    ran = subprocess.run(usage, capture_output=True, text=True, check=False)
+    if ran.returncode:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{ran.stderr}")
+    return Usage(*map(float, ran.stdout.split()))
