@@ -103,6 +103,14 @@ def test_dates_disclose_the_subjects_then_in_hand_up_to_the_last_date(audit):
     audit("verify", "early.zip", *KEY)
 
 
+def test_a_working_that_a_later_decision_reads_again_is_not_withheld(audit, released_db):
+    """The floor was worked out in May, and the price notices of June and July repeat it."""
+    may = ("--since", "2017-05-01", "--until", "2017-05-31", "--db", released_db)
+    assert "withholds" not in audit("export", "may.zip", *may).text
+    assert json.loads(files_of("may.zip")["extract.json"])["withheld_contents"] == []
+    audit("verify", "may.zip", *KEY)
+
+
 def test_a_partys_bundle_holds_its_own_invoice_and_nobody_elses(audit, released_db):
     audit("export", "party.zip", "--party", "methanex nz", "--db", released_db)
     audit("verify", "party.zip", *KEY)

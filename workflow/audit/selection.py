@@ -167,10 +167,10 @@ def _read_elsewhere(snapshot: Snapshot, ids: set[int]) -> tuple[set[str], set[Su
     withheld: set[str] = set()
     sources = set()
     for record in _outlines(snapshot):
-        if record.id not in ids:
-            # The first record to name a content is the one that brought it.
-            theirs = foreign.intersection(record.digests.split()) - withheld
-            if theirs or record.id in notices:
-                withheld |= theirs
-                sources.add(record.key)
+        # The first record to name a content is the one that brought it.
+        brought = foreign.intersection(record.digests.split())
+        foreign -= brought
+        if record.id not in ids and (brought or record.id in notices):
+            withheld |= brought
+            sources.add(record.key)
     return withheld, sources

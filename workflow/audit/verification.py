@@ -57,7 +57,7 @@ class Verification:
         if self.extract:
             return (
                 f"The bundle holds {self.extract.records:,} of the signed chain's "
-                f"{counted(self.records, 'record')}, for {self.extract.selection}."
+                f"{counted(self.records, 'record')} ({self.extract.selection})."
             )
         return f"The trail is intact: {counted(self.records, 'record')}, with their contents."
 
