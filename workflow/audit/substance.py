@@ -8,6 +8,7 @@ from workflow.rulebook.notices import StoredNotice
 from workflow.store.bodies import DecisionBody
 
 _WORDS_OF_PROSE = 4
+_WITHIN_NAMES = {"of", "and", "the", "&"}
 _DUTY_FIELDS = {"party", "rule", "due", "met_at", "closed_as", "assumed"}
 _NOTICE_FIELDS = {"kind", "rule", "sender", "to", "due", "periods", "price_status"}
 
@@ -40,6 +41,8 @@ def changes(
     ['prices.1.0: stored "5.00", recomputed "6.00"', 'rule: stored nothing, recomputed "3.4"']
     >>> list(changes({"why": ["No data came in time."]}, {"why": ["The data came too late."]}))
     []
+    >>> len(list(changes({"to": "Shell Todd Oil Services"}, {"to": "Greymouth Gas New Zealand"})))
+    1
     """
     if stored == fresh or (_is_prose(stored) and _is_prose(fresh)):
         return
@@ -80,7 +83,9 @@ def _has_prose(value: object) -> bool:
 def _is_prose(value: object) -> bool:
     if isinstance(value, list):
         return bool(value) and all(map(_is_prose, value))
-    return isinstance(value, str) and len(value.split()) >= _WORDS_OF_PROSE
+    words = value.split() if isinstance(value, str) else []
+    is_name = all(word.lstrip("(")[:1].isupper() or word in _WITHIN_NAMES for word in words)
+    return len(words) >= _WORDS_OF_PROSE and not is_name
 
 
 def _brief(value: object) -> str:

@@ -12,7 +12,7 @@ from workflow.errors import BadInput
 from workflow.wording import counted
 
 if TYPE_CHECKING:
-    from workflow.audit.recomputing import Recomputation
+    from workflow.audit.recomputing import Difference, Recomputation
 
 _DIFFERENCES_ON_SCREEN = 50
 
@@ -69,15 +69,18 @@ def recompute(
         raise typer.Exit(CHECK_FAILED)
 
 
-def _print(found: "Recomputation") -> None:
-    for each in found.differences[:_DIFFERENCES_ON_SCREEN]:
-        say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", "red")
+def _print_differences(differences: "list[Difference]", style: str) -> None:
+    for each in differences[:_DIFFERENCES_ON_SCREEN]:
+        say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", style)
         for example in each.examples:
             say(f"  {example}")
-    if found.differences[_DIFFERENCES_ON_SCREEN:]:
+    if differences[_DIFFERENCES_ON_SCREEN:]:
         say(f"Those are the first {_DIFFERENCES_ON_SCREEN}. --json gives them all.")
-    for each in found.amendments[:_DIFFERENCES_ON_SCREEN]:
-        say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", "yellow")
+
+
+def _print(found: "Recomputation") -> None:
+    _print_differences(found.amendments, "yellow")
+    _print_differences(found.differences, "red")
     if found.amendments:
         count = counted(len(found.amendments), "difference")
         say(f"A later version of the rules explains {count}, which is no fault.", "yellow")
