@@ -88,7 +88,7 @@ def test_only_a_checkpoint_shows_a_rebuilt_chain_which_is_then_never_signed(audi
     records = week_admin.read()["records"]
     records[1]["body"] = records[1]["body"].replace("The grid owner", "Nobody")
     week_admin.write({"records": rechained(records)})
-    assert "a rebuilt chain would not show" in audit("verify").text
+    assert "a truncated or rebuilt trail would not show" in audit("verify").text
     assert "the chain has been rebuilt" in audit("verify", *SIGNED, status=1).text
     assert "Nothing was signed." in audit("checkpoint", status=1).text
     assert "Nothing was exported." in audit("export", "week.zip", *SIGNED[:2], status=1).text

@@ -45,7 +45,8 @@ def edit_a_record_and_its_hash(tables, draw):
     records = tables["records"]
     place = place_in(records, draw, spare=1)
     records[place] = rehashed({**records[place], "key": other_than(records[place]["key"], draw)})
-    return "chain", place + 2
+    # A notice's key follows from its body, so that record objects before the next one can.
+    return ("lookup", place + 1) if records[place]["type"] == "notice" else ("chain", place + 2)
 
 
 def remove_a_record(tables, draw):
@@ -64,10 +65,12 @@ def insert_a_record(tables, draw):
     forged = rehashed(
         {**event, "id": place + 1, "previous": records[place - 1]["hash"], "key": "x"}
     )
-    records[place]["previous"] = forged["hash"]
+    displaced = records[place]
+    displaced["previous"] = forged["hash"]
     records.insert(place, forged)
     renumber(records)
-    return "chain", place + 2
+    # Where a decision has said that its notice comes, the forgery itself is caught.
+    return "chain", place + (1 if displaced["type"] == "notice" else 2)
 
 
 def swap_two_records(tables, draw):

@@ -40,7 +40,7 @@ def test_json_has_the_fixed_fields(priceclock):
 
 def test_the_timeline_reads_as_a_story(priceclock):
     text = priceclock("replay", CASES / "relaxed-by-1000.yaml").text
-    assert "Tue 2006-07-11 10:00 revised data The system operator gave revised data" in text
+    assert "Tue 2006-07-11 10:00 #5 revised data The system operator gave revised data" in text
     assert "[rule 3.14, due Tue 2006-07-11 12:00]" in text
 
 
