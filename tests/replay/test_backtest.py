@@ -206,6 +206,12 @@ def test_a_released_store_is_only_read(backtest):
     assert Path("store.db").read_bytes() == before
 
 
+def test_it_reads_either_database(priceclock, backtest, location):
+    priceclock("replay", CASES / "relaxed-by-1000.yaml", "--db", location)
+    assert backtest("trigger_ratio=7", db=location)["dollars"] == "84350.00"
+    priceclock("audit", "scenario", MONDAY, "made", "--db", location)
+
+
 def test_the_range_goes_by_trading_day_and_an_empty_one_is_said_to_be(backtest, demo_db):
     def tested(*options):
         result = backtest("trigger_ratio=7", *options, db=demo_db)

@@ -14,7 +14,7 @@ from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
 from workflow.store.position import Position
 from workflow.store.store import SubjectKey
-from workflow.wording import listed, periods_phrase, words
+from workflow.wording import periods_phrase, words
 
 _LARGEST_KEPT = 10
 
@@ -35,6 +35,7 @@ class Finding:
     failure: str | None = None
     """Why the subject could not be tested."""
     has_final_price: bool = True
+    """False if neither side has one, unless every event was voided."""
     parameters: set[str] = field(default_factory=set)
     read: set[SubjectKey] = field(default_factory=set)
 
@@ -97,7 +98,7 @@ def _compare(store: Store, position: Position, was: SubjectOutcome, new: Subject
         largest=changes[:_LARGEST_KEPT],
         notices=notice_changes(was.notices, new.notices),
         notes=[*new.notes, *_other_course(position, was, new), *_one_sided(changes, new)],
-        has_final_price=bool(before or after),
+        has_final_price=bool(before or after) or position.is_blank,
         parameters=new.parameters,
         read=new.read | was.read,
     )
@@ -106,11 +107,11 @@ def _compare(store: Store, position: Position, was: SubjectOutcome, new: Subject
         quantities = look_back(store, position.decision_record, inputs.quantities)
         finding.dollars = dollars_moved(moved, quantities)
         if unweighed := [each for each in moved if each.period not in quantities]:
-            finding.notes.append(f"No dollars are counted for {_named(unweighed)}: {_NO_QUANTITY}")
+            finding.notes.append(
+                f"No dollars are counted for {_named(unweighed)}, since the store holds no "
+                "quantity that was bought at those prices."
+            )
     return finding
-
-
-_NO_QUANTITY = "the store holds no quantity that was bought at that price."
 
 
 def _other_course(position: Position, was: SubjectOutcome, new: SubjectOutcome) -> Iterator[str]:
@@ -140,5 +141,4 @@ def _one_sided(changes: list[PriceChange], new: SubjectOutcome) -> Iterator[str]
 
 def _named(changes: list[PriceChange]) -> str:
     periods = {each.period for each in changes if each.period is not None}
-    names = [f"the figure {each.name}" for each in changes if each.period is None]
-    return listed([periods_phrase(periods), *names] if periods else names)
+    return periods_phrase(periods) if periods else "this subject"

@@ -44,7 +44,7 @@ def price_changes(was: FinalPrices, would_be: FinalPrices) -> list[PriceChange]:
     """The largest come first, and those that are final on only one side last."""
     pairs = (PriceChange(*key, was.get(key), would_be.get(key)) for key in was | would_be)
     changed = [each for each in pairs if each.was != each.would_be and each.difference != 0]
-    return sorted(changed, key=lambda each: -abs(each.difference or 0))
+    return sorted(changed, key=lambda each: -abs(each.difference or Decimal()))
 
 
 def dollars_moved(

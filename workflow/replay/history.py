@@ -180,7 +180,7 @@ def _happenings(
                 command="approve" if action.action == "approve" else "void",
                 reason=action.reason,
                 authority=action.authority,
-                account=action.origin and action.origin.account,
+                account=action.origin.account if action.origin else None,
                 number=None if is_all else places[log.events[action.numbers[0]].id],
                 all=is_all,
             )

@@ -202,7 +202,7 @@ class Player:
         turn = self.engine.store.latest(*key).free_turn
         if turn is None:
             return None
-        cut_off = turn.cause.cut_off and turn.cause.cut_off.name
+        cut_off = turn.cause.name if turn.cause.cut_off else None
         return _Run(self._decided_at(key, turn.falls_at, cut_off), turn.falls_at, key)
 
     def _must_wait(self, key: SubjectKey) -> bool:

@@ -101,7 +101,7 @@ class _Writer:
         holds = (action_of(each) for each in log.records if each.type == "action")
         for hold in (each for each in holds if each.action == "hold"):
             if log.events[hold.numbers[0]] == happening.record:
-                known.account = body.origin and body.origin.account
+                known.account = body.origin.account if body.origin else None
                 known.warnings = [*body.warnings, *hold.warnings]
         return known
 

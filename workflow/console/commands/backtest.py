@@ -152,7 +152,12 @@ def _print_notice(notice: "NoticeChange") -> None:
 
 def _tell(text: str, *, indent: str = "", hanging: str = "", style: str = "") -> None:
     lines = fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
     )
     for line in lines.splitlines():
         say(line, style)
