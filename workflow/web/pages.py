@@ -22,7 +22,7 @@ from workflow.web.visit import TheVisit
 router = APIRouter(include_in_schema=False)
 
 _MOST_STAGES = 10
-_MOST_MET_DEADLINES = 60
+_MOST_MET_DEADLINES = 20
 
 
 class SubjectsPage(SubjectQuery, OnPage): ...
@@ -78,13 +78,14 @@ def subject(
     deadlines, status = story.deadlines, story.status
     rows = deadlines if query.whole else _without_the_oldest_met(deadlines)
     times: list[datetime] = [time for row in rows for time in (row.due, row.done) if time]
+    last_at_each_instant = list({stage.since: stage for stage in story.stages}.values())
     is_running = any(duty.due for duty in status.owed)
     return render(
         visit,
         "subject.html",
         status=status,
         now=story.now,
-        stages=story.stages[-_MOST_STAGES:],
+        stages=last_at_each_instant[-_MOST_STAGES:],
         rows=rows,
         rows_left_out=len(deadlines) - len(rows),
         is_running=is_running,
