@@ -161,6 +161,32 @@ def test_a_voided_final_price_is_marked_wherever_it_shows(priceclock, cut_short)
     }
 
 
+def test_a_contingency_that_used_voided_prices_is_named_until_it_is_given_new_ones(priceclock):
+    def warnings():
+        return [each["text"] for each in priceclock("status", "--json").json["warnings"]]
+
+    Path("plants.csv").write_text(
+        "plant,node,role,heat_rate,variable_cost,transmission\nA,WKM,baseload,7.4,5.2,0.5\n"
+    )
+    now = ("--at", "2017-05-24 09:00")
+    data = ("gas", "market-data", "May", "--electricity-prices-from", "nz-electricity", *now)
+    priceclock("gas", "declare", "May", "--time", "2017-05-23 11:14", *now)
+    priceclock("gas", "terminate", "May", "--time", "2017-05-23 18:15", *now)
+    priceclock("gas", "appoint", "May", "Covec", *now)
+    priceclock("run", RING, "--day", "2017-05-23", *now)
+    priceclock(*data, "--plants", "plants.csv", "--carbon-cost", "1")
+    assert warnings() == []
+    voided = priceclock("void", "2017-05-23", *REASON, "--authority", "The Board", *now)
+    assert "May (nz-gas) used a notice that no longer stands" in voided.err
+    later = ("--at", "2017-05-24 10:00")
+    right = shutil.copytree(RING, "right")
+    Path(right, "offers.csv").write_text("unit,tranche,mw,price\nA,1,280,55\n")
+    priceclock("run", right, "--day", "2017-05-23", *later)
+    assert "May (nz-gas) used a notice about 2017-05-23" in warnings()[0]
+    assert "recommended price is $5.23" in priceclock(*data, "--revised", *later).text
+    assert warnings() == []
+
+
 def test_a_parameter_change_is_voided_under_the_subject_shared(priceclock):
     change = ("nz-electricity", "trigger_ratio", "50", "--from", "2006-08-01", "--source", "Memo")
     priceclock("change", *change, "--consultation", "None", *at("10 12:00"))

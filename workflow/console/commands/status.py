@@ -18,7 +18,7 @@ from workflow.console.stores import open_to_read
 from workflow.future_records import future_records
 from workflow.rulebook import RULEBOOKS
 from workflow.views import held_events, missing_days, open_subjects, present
-from workflow.views.warned import closed_with_warnings
+from workflow.views.warned import closed_with_warnings, resting_on_superseded
 from workflow.warnings import warn
 
 
@@ -40,6 +40,8 @@ def status(
             now = present(store, SystemClock())
             found = [(each, now) for each in open_subjects(store)]
             closed = closed_with_warnings(store, now)
+            for sentence in resting_on_superseded(store, now):
+                warn("used_elsewhere", sentence)
             if future := future_records(store, now):
                 warn("future_records", future)
         else:
