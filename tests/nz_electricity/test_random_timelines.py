@@ -143,8 +143,9 @@ class Market(RuleBasedStateMachine):
         self.desk.wait_until(self.now + timedelta(days=30))
         assert self.desk.store.records(RECORDS.c.type == "failure") == []
         assert set(self.relaxed.values()) <= {0, 1}
+        published = self.desk.notices()
         for day in self.input_at:
-            notices = [notice for notice in self.desk.notices() if notice.subject == day]
+            notices = [notice for notice in published if notice.subject == day]
             check_final_prices(day, notices)
             check_spring_washer_notices(notices)
             self.check_lateness(day, notices)

@@ -122,7 +122,8 @@ def test_the_sample_file_loads_and_the_manual_has_every_setting(check):
     assert (shown["inbox"], shown["port"]) == (None, 9464)
     assert shown["inboxes"]["regulator"] == "inboxes/regulator"
     manual = (DOCS / "operations.md").read_text()
-    assert [name for name in Settings.model_fields if f"| `{name}` |" not in manual] == []
+    elsewhere = [name for name in Settings.model_fields if f"| `{name}` |" not in manual]
+    assert {*elsewhere} <= {"delivery"}  # It has a page of its own.
 
 
 def test_the_sample_file_s_commented_channels_load_too(check):
