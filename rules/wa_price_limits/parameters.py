@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, Field
 
 from rules.wa_price_limits.market import FIRST_DAY
+from rules.wa_price_limits.pricing.quantities import Fraction
 from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 T = TypeVar("T")
@@ -53,6 +54,11 @@ RISK_PERCENTILE = Parameter(
         Dated(FIRST_DAY, 80, _EARLIER, assumed=True),
         Dated(_REVIEW_2016, 80, f"{_DECISION}, paragraph 53"),
     ],
+)
+RISK_MARGIN: Parameter[Decimal] = Parameter(
+    "risk_margin",
+    "For backtests: a fraction that takes the place of every risk margin in a report",
+    Fraction,
 )
 MINIMUM_PRICE = Parameter(
     "minimum_stem_price",
@@ -124,6 +130,7 @@ PARAMETERS: list[Parameter[Any]] = [
     FURTHER_WEEKS,
     LIMITS_END,
     RISK_PERCENTILE,
+    RISK_MARGIN,
     MINIMUM_PRICE,
     RESET_TIME,
     FIGURE_RATIO,

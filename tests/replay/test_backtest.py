@@ -107,6 +107,13 @@ def test_another_percentile_gives_another_risk_margin(stored, backtest):
     assert "holds no quantity" in review["notes"][0]
 
 
+def test_another_risk_margin_replaces_those_that_the_2016_report_states(stored, backtest):
+    stored("wa-price-limits/review-2016")
+    [review] = backtest("risk_margin=0.1")["changed"]
+    # Before their margins, the limits are $195.08 and $312.39. A tenth more is $214.59 and $343.63.
+    assert largest(review) == [("maximum", "240", "215"), ("alternative_maximum", "346", "344")]
+
+
 def test_a_value_that_no_decision_reads_is_not_passed_off_as_no_change(stored, backtest):
     stored("wa-price-limits/review-2016")
     [warning] = backtest("risk_percentile=90")["warnings"]

@@ -31,6 +31,8 @@ class Method(NamedTuple):
 
     value: Callable[[Parameter[Any]], Any]
     call: Callable[[str, Any], Any]
+    risk_margin: Decimal | None = None
+    """If given, it takes the place of each unit's own."""
 
 
 class Discrepancy(BaseModel):
@@ -113,9 +115,12 @@ def _label(unit: Candidate, fuel: str) -> str:
 def _limit(unit: Candidate, fuel: str, report: Report, method: Method) -> Limit:
     inputs = unit.model_dump(exclude={"unit", "simulation"})
     inputs["loss_factor"] = unit.loss_factor or report.loss_factor
-    simulated = []
+    margin_working = []
     with about(_label(unit, fuel)):
-        if unit.simulation:
+        if method.risk_margin is not None:
+            inputs |= {"risk_margin": method.risk_margin, "risk_margin_dollars": None}
+            margin_working = ["The parameter risk_margin replaces the report's risk margin."]
+        elif unit.simulation:
             means = {name: f"{inputs[name]:f}" for name in _UNCERTAIN}
             cap = {"distillate_cost": _distillate_cost(unit, report) if fuel == "gas" else None}
             request = SimulationRequest(
@@ -124,9 +129,9 @@ def _limit(unit: Candidate, fuel: str, report: Report, method: Method) -> Limit:
                 percentile=method.value(RISK_PERCENTILE),
             )
             result: Simulated = method.call(method.value(RISK_MARGIN_PLUGIN), request)
-            inputs["risk_margin_dollars"], simulated = result.margin, result.working
+            inputs["risk_margin_dollars"], margin_working = result.margin, result.working
         limit: Limit = method.call(method.value(LIMIT_PLUGIN), LimitRequest(**inputs))
-    return limit._replace(working=simulated + limit.working)
+    return limit._replace(working=margin_working + limit.working)
 
 
 def _distillate_cost(unit: Candidate, report: Report) -> Decimal | None:

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 
 from rules.wa_price_limits import checks, events
 from rules.wa_price_limits.market import ZONE
-from rules.wa_price_limits.parameters import CONSULTATION_WEEKS, FURTHER_WEEKS
+from rules.wa_price_limits.parameters import CONSULTATION_WEEKS, FURTHER_WEEKS, RISK_MARGIN
 from rules.wa_price_limits.pricing.proposal import Method, propose
 from rules.wa_price_limits.pricing.report import LIMITS, LimitName, Report, belongs_to
 from rules.wa_price_limits.timeline.resets import reset_for
@@ -126,7 +126,8 @@ def _price(review: Review, report: Report, limits: Sequence[LimitName]) -> None:
     if approved := next((limit for limit in limits if limit in state.approvals), None):
         reason = f"the {LIMITS[approved]} is approved for this year, so a report cannot revise it"
         raise review.machine.refusal(state.stage, review.event.name, reason)
-    proposal = propose(report, Method(review.value, review.step.call), limits)
+    margin = review.step.optional_parameter(RISK_MARGIN, review.rules_day)
+    proposal = propose(report, Method(review.value, review.step.call, margin), limits)
     checks.proposal(review, report, proposal)
     state.report, state.proposal = report, proposal
 
