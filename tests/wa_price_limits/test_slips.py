@@ -83,7 +83,7 @@ def review():
             "give $1108.93/MWh, but the units' costs give $346",
         ),
         ("final_report", {"stated": {"maximum": "253"}}, "stated_differs", "$253, but its"),
-        ("approved", {"effective": "2017-07-01 08:00"}, "wrong_year", "takes effect on 2017-07-01"),
+        ("approved", {"effective": "2017-07-01 08:00"}, "wrong_year", "take effect on 2017-07-01"),
         ("distillate_price", {"price": "135.6"}, "far_figure", "135.6, far from the 13.89"),
         ("distillate_price", {"month": "2017-06"}, "far_date", "2017-06-01, is 339 days"),
         ("distillate_price", {"stated": "336"}, "stated_differs", "$336, but its inputs give $346"),

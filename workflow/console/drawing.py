@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
-from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from rich.text import Text
@@ -14,6 +13,7 @@ from workflow.engine import Origin
 from workflow.rulebook import SHARED_SUBJECT
 from workflow.rulebook.installed import zone_of
 from workflow.views import Held, Moment, Owed, SubjectStatus, owed_next
+from workflow.views.missing import runs_of
 from workflow.warnings import InputWarning
 from workflow.wording import counted, listed, local_time, words
 
@@ -133,11 +133,7 @@ def print_missing_days(missing: Mapping[str, Sequence[date]]) -> None:
 
 def missing_days_sentences(missing: Mapping[str, Sequence[date]]) -> Iterator[str]:
     for rulebook, days in missing.items():
-        runs = [
-            [day for _, day in run]
-            for _, run in groupby(enumerate(days), lambda pair: pair[1].toordinal() - pair[0])
-        ]
-        if named := [f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs]:
+        if named := runs_of(days):
             count = counted(len(days), "trading day")
             yield f"{rulebook} has no record of {count}: {listed(named)}."
 

@@ -69,7 +69,7 @@ def post(webhook: Webhook, message: Message, clock: Clock) -> Result:
 
 
 class _Trace:
-    """Learns the socket from httpx, whose own time-outs never cut off a trickle."""
+    """Learns the socket from httpx, whose own time-outs never end a trickle."""
 
     def __init__(self) -> None:
         self.socket: socket.socket | None = None
