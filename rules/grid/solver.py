@@ -193,14 +193,15 @@ class Solver:
 
         Gives None if HiGHS holds no inverse of the basis.
         """
-        status, rows = self._highs.getBasisTransposeSolve(weights[self._basic_variables()])
+        basic = weights[self._basic_variables()]
+        status, rows = self._highs.getBasisTransposeSolve(basic)  # type: ignore[attr-defined]
         if status != highspy.HighsStatus.kOk:
             return None
         return np.concatenate((self._matrix.reduced_costs(rows) - self._matrix.cost, rows))
 
     def _basic_variables(self) -> Ints:
         """Give the basis in HiGHS's own order, in which row n is numbered −1 − n."""
-        _, numbers = self._highs.getBasicVariables()
+        _, numbers = self._highs.getBasicVariables()  # type: ignore[attr-defined]
         variables: Ints = len(self._matrix.cost) - 1 - numbers.astype(np.intp)
         variables[numbers >= 0] = self._block.columns[numbers[numbers >= 0]]
         return variables

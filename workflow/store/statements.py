@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import CompoundSelect, Connection, Insert, Select, Update
 from sqlalchemy.dialects import sqlite
@@ -48,9 +48,9 @@ class Statement:
 
 
 @contextmanager
-def _driver(connection: Connection, sql: str) -> Iterator[Any]:
+def _driver(connection: Connection, sql: str) -> Iterator[sqlite3.Connection]:
     """SQLite's own connection, with its errors raised as SQLAlchemy raises them."""
     try:
-        yield connection.connection.driver_connection
+        yield cast(sqlite3.Connection, connection.connection.driver_connection)
     except sqlite3.Error as error:
         raise DBAPIError.instance(sql, None, error, sqlite3.Error) from error
