@@ -154,7 +154,8 @@ def test_a_store_is_live_or_a_replay_for_good(store, location, first, second):
     with Store(location) as opened_while_empty:
         opened_while_empty.require_mode(second)
         append(store, mode=first)
-        with pytest.raises(BadInput, match=f"is a {first} store"):
+        kind = {"live": "live", "replay": "practice"}[first]
+        with pytest.raises(BadInput, match=f"is a {kind} store"):
             append(opened_while_empty, mode=second)
     assert (store.identity().mode, store.head()) == (first, 2)
 
