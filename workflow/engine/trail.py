@@ -29,6 +29,7 @@ class Trail:
         """Whether a decision rests on an added record, whose id must therefore come true."""
         self._added_to: dict[SubjectKey, list[Record]] = defaultdict(list)
         self._stored: dict[tuple[SubjectKey, bool], Position] = {}
+        self._current: dict[tuple[SubjectKey, bool], Position] = {}
 
     @property
     def read_to(self) -> int:
@@ -40,6 +41,7 @@ class Trail:
         record = entry.sealed(max(self.head, 1) + len(self.added) + 1, NO_PREVIOUS, now)
         self.entries.append(entry)
         self.added.append(record)
+        self._current.clear()
         self._added_to[entry.rulebook, entry.subject].append(record)
         return record
 
@@ -61,9 +63,11 @@ class Trail:
 
     def position(self, key: SubjectKey, *, whole: bool = False) -> Position:
         """The subject's latest records, or with `whole` all of them."""
-        keys = dict.fromkeys([key, (key[0], SHARED_SUBJECT)])
-        added = [record for each in keys for record in self._added_to.get(each, ())]
-        return self.stored_position(key, whole=whole).with_records(added)
+        if (key, whole) not in self._current:
+            keys = dict.fromkeys([key, (key[0], SHARED_SUBJECT)])
+            added = [record for each in keys for record in self._added_to.get(each, ())]
+            self._current[key, whole] = self.stored_position(key, whole=whole).with_records(added)
+        return self._current[key, whole]
 
     def subject_names(self, rulebook: str, first: str, last: str) -> list[str]:
         added = {name for book, name in self.touched() if book == rulebook} - {SHARED_SUBJECT}

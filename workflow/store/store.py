@@ -80,6 +80,8 @@ class Store:
     def __init__(self, location: str | Path = IN_MEMORY, *, read_only: bool = False) -> None:
         self.database = Database(location, read_only=read_only)
         self._identity: StoreBody | None = None
+        self._just_stored: Mapping[str, bytes] = {}
+        """The last commit's contents, if small. The next step usually starts from one of them."""
         self._add_content = Statement(self.database.insert_if_new(CONTENTS))
         try:
             make_current(self.database)
@@ -147,6 +149,8 @@ class Store:
             return read_latest(connection, rulebook, subject, up_to)
 
     def content(self, digest: str) -> bytes:
+        if remembered := self._just_stored.get(digest):
+            return remembered
         with self.database.reading() as connection:
             found = _CONTENT.rows(connection, digest=digest)
         try:
@@ -254,6 +258,7 @@ class Store:
             notices = [{"notice_id": each.id} for each in records if each.type == "notice"]
             _ADD_TO_OUTBOX.write(connection, notices)
             refresh_views(connection, records, read)
+        self._just_stored = dict(contents) if _are_small(contents) else {}
         return records
 
     def drop_receipt(self, receipt: str) -> None:
@@ -263,8 +268,8 @@ class Store:
 
     def _pack_new(self, contents: Mapping[str, bytes]) -> list[dict[str, object]]:
         """A file that grows through the day gives mostly what the store already holds."""
-        new = set(contents)
-        if sum(map(len, contents.values())) > _WORTH_LOOKING_UP:
+        new = contents.keys() - self._just_stored.keys()
+        if not _are_small(contents):
             with self.database.reading() as connection:
                 for digests in _in_lots(contents):
                     new -= set(connection.scalars(_KNOWN_DIGESTS, {"digests": digests}))
@@ -303,6 +308,10 @@ def superseded_among(records: Iterable[Record]) -> dict[int, int]:
         if record.type == "notice" and record.key == CORRECTION_KEY
         for notice_id in superseded_ids(record.body)
     }
+
+
+def _are_small(contents: Mapping[str, bytes]) -> bool:
+    return sum(map(len, contents.values())) <= _WORTH_LOOKING_UP
 
 
 def _head(connection: Connection) -> tuple[int, str]:
