@@ -1,7 +1,8 @@
 import pytest
 
-from tests.engine.quotes import at
+from tests.engine.quotes import DAY, at
 from workflow.engine import Engine
+from workflow.engine.receipts import Receipt
 from workflow.errors import BadInput
 from workflow.plugins import run_here
 
@@ -58,3 +59,26 @@ def test_a_command_that_is_at_work_keeps_its_event_while_nothing_is_due(exchange
     outcome = submit_until(exchange, lambda: exchange.run_at("08:01"))
     assert [each.type for each in outcome.records] == ["store", "event", "decision", "notice"]
     assert exchange.run_at("08:02").records == []
+
+
+@pytest.mark.parametrize("action", ["approve", "void"])
+def test_an_action_does_not_overtake_a_killed_commands_event(exchange, action):
+    exchange.quote(40)
+    if action == "approve":
+        exchange.change("review", "hold")
+    exchange.quote(30, 560)
+    doubtful = exchange.events()[-1]
+    Receipt(exchange.store, [exchange.event("quote", prices={1: 50})], at("08:00")).put_by()
+    exchange.clock.advance_to(at("12:30"))
+    getattr(exchange, action)(event=doubtful.id)
+    assert exchange.prices()[0] == ("final", 50)
+
+
+def test_a_day_that_reads_another_does_not_overtake_the_event_being_priced_there(exchange):
+    def follow_after_noon():
+        exchange.clock.advance_to(at("12:30"))
+        exchange.give("follow", "2024-03-05", day=DAY)
+
+    exchange.quote(40)
+    submit_until(exchange, follow_after_noon)
+    assert exchange.prices() == [("final", 50)]

@@ -69,7 +69,7 @@ class Engine:
         """
         now = self.clock.now()
         stamped = min(received or now, now)
-        outcome = self.recover(lambda: {each.subject_key for each in submissions})
+        outcome = self.recover({each.subject_key for each in submissions})
         # Whoever saw a command die may well give it again, and the event must count only once.
         new = []
         for each in submissions:
@@ -81,12 +81,16 @@ class Engine:
         outcome.add(self._commit(_receiving(new, stamped, decides), confirm, receipt))
         return outcome
 
-    def recover(self, needed: Callable[[], Collection[SubjectKey]] = tuple) -> Outcome:
+    def recover(self, subjects: Collection[SubjectKey] = ()) -> Outcome:
         """Record the events of commands that were killed, each at its time of receipt.
 
-        A command that is still at work loses its events too if their subject is `needed` now, so
-        that nothing overtakes them.
+        The events of a command that is still at work are recorded too, if their subject is among
+        `subjects` or has something due. The caller could otherwise overtake them.
         """
+
+        def needed() -> set[SubjectKey]:
+            return {*subjects, *self._due_subjects()}
+
         outcome = Outcome()
         while not self._dry_batch and (
             left := next_left_behind(self.store, self.clock.now(), needed)
@@ -100,7 +104,7 @@ class Engine:
 
     def run_due(self, skipping: Sequence[Failure] = ()) -> Outcome:
         """Decide all that is due, oldest first. A subject that fails holds up no other."""
-        outcome = self.recover(self._due_subjects)
+        outcome = self.recover()
         stopped = {(failure.rulebook, failure.subject) for failure in skipping}
         while due := [key for key in self._due_subjects() if key not in stopped]:
             step = self.take_next(due[0])
@@ -111,7 +115,7 @@ class Engine:
 
     def advance(self, rulebook: str, subject: str, until: datetime | None = None) -> Outcome:
         """Decide what is due for one subject by now, or by `until`, a transaction at a time."""
-        outcome = self.recover(lambda: [(rulebook, subject)])
+        outcome = self.recover([(rulebook, subject)])
         while True:
             outcome.add(step := self.take_next((rulebook, subject), until))
             if step.failures or not step.records:
@@ -119,7 +123,8 @@ class Engine:
 
     def withdraw(self, rulebook: str, subject: str, reason: str) -> Outcome:
         """Set aside a subject's first waiting event, such as one that its plug-in cannot take."""
-        return self._commit(lambda batch: batch.withdraw((rulebook, subject), reason))
+        key = (rulebook, subject)
+        return self._act_on(key, lambda batch: batch.withdraw(key, reason))
 
     def approve(
         self,
@@ -132,8 +137,8 @@ class Engine:
         key: str = "",
     ) -> Outcome:
         """Let a held event count from its time of receipt. `event` is the id of its record."""
-        act = Act(reason, origin or Origin(), key=key)
-        return self._commit(lambda batch: actions.approve(batch, (rulebook, subject), event, act))
+        act, target = Act(reason, origin or Origin(), key=key), (rulebook, subject)
+        return self._act_on(target, lambda batch: actions.approve(batch, target, event, act))
 
     def void(
         self,
@@ -152,9 +157,9 @@ class Engine:
 
         If a plug-in fails meanwhile, `PluginFailed` is raised and nothing is stored.
         """
-        act = Act(reason, origin or Origin(), authority, key)
-        return self._commit(
-            lambda batch: actions.void(batch, (rulebook, subject), event, everything, act), confirm
+        act, target = Act(reason, origin or Origin(), authority, key), (rulebook, subject)
+        return self._act_on(
+            target, lambda batch: actions.void(batch, target, event, everything, act), confirm
         )
 
     def explain_lateness(
@@ -188,6 +193,14 @@ class Engine:
                 batch.take(key, turn)
 
         return self._commit(take)
+
+    def _act_on(
+        self, key: SubjectKey, work: Callable[[Batch], None], confirm: Confirm | None = None
+    ) -> Outcome:
+        """An action moves its subject on, so events that came before it are recorded first."""
+        outcome = self.recover([key])
+        outcome.add(self._commit(work, confirm))
+        return outcome
 
     def _commit(
         self,
