@@ -114,3 +114,31 @@ def test_there_must_be_something_to_approve_and_a_reason(exchange):
         exchange.approve(event=99)
     with pytest.raises(BadInput, match="give a reason"):
         exchange.engine.approve("quotes", DAY, " ")
+
+
+def test_an_event_that_undoes_the_one_before_is_no_repeat_while_both_wait(exchange):
+    exchange.change("review", "hold")
+    exchange.quote(560)
+    repeats = [bool(exchange.quote(price).repeats) for price in (50, 60, 50, 50)]
+    exchange.void(event=exchange.events()[1].id)
+    exchange.run_at("12:00")
+    assert (repeats, exchange.prices()) == ([False, False, False, True], [("final", 50)])
+
+
+def test_nor_is_a_held_change_that_undoes_the_one_before(exchange):
+    exchange.change("review", "hold")
+    exchange.quote(50)
+    repeats = [bool(exchange.change("fee", fee, since=DAY).repeats) for fee in (7, 8, 7, 7)]
+    while held_events(exchange.store):
+        exchange.approve("shared")
+    exchange.run_at("12:00")
+    assert (repeats, exchange.prices()) == ([False, False, False, True], [("final", 57)])
+
+
+def test_a_withdrawal_does_not_take_a_day_past_a_held_change(exchange):
+    exchange.change("review", "hold")
+    exchange.quote(50)
+    exchange.change("fee", 7, since=DAY)
+    exchange.quote(60)
+    with pytest.raises(BadInput, match="waits for a held event of shared"):
+        exchange.engine.withdraw("quotes", DAY, "it seems stuck")

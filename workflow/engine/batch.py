@@ -17,10 +17,10 @@ from workflow.engine.submissions import Submission
 from workflow.engine.trail import Trail
 from workflow.errors import BadInput, PluginFailed, StoreDamaged, StoreUnavailable
 from workflow.plugins import PluginRunner
-from workflow.rulebook import RULEBOOKS, NothingNew
+from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, NothingNew
 from workflow.rulebook.events import Opened
 from workflow.store import Conflict, Store
-from workflow.store.bodies import ActionBody, Cause, DecisionBody, FailureBody, Mode
+from workflow.store.bodies import ActionBody, Cause, DecisionBody, EventBody, FailureBody, Mode
 from workflow.store.event_log import Received
 from workflow.store.position import Position
 from workflow.store.records import Entry, Record
@@ -100,10 +100,8 @@ class Batch:
     def _receive_shared(self, submission: Submission, received: Received) -> None:
         key = submission.subject_key
         position = self.position(key)
-        if any(
-            Received.of(position.log.events[number]).body.says_the_same_as(received.body)
-            for number in position.log.held
-        ):
+        latest = max(position.log.unvoided, default=0)
+        if latest in position.log.held and _repeats(received.body, position.log.events[latest]):
             self.outcome.repeats.append("the same event is already waiting")
             return
         review = Review(position, received.body, received.at)
@@ -128,7 +126,7 @@ class Batch:
             position.log, position.shared_log
         )
         if not decides or key in self._stopped or is_behind_hold or position.waiting:
-            if any(Received.of(each).body.says_the_same_as(body) for each in position.waiting):
+            if position.waiting and _repeats(body, position.waiting[-1]):
                 raise NothingNew("the same event is already waiting")
             self._add_event(submission, received)
             self.outcome.add(Outcome(held=[key] if is_behind_hold else []))
@@ -183,6 +181,10 @@ class Batch:
             raise BadInput(f"{key[1]} has no waiting event to withdraw")
         if position.log.held:
             raise BadInput(f"{key[1]} has a held event: approve it or void it")
+        if position.turn and not position.free_turn:
+            raise BadInput(
+                f"{key[1]} waits for a held event of {SHARED_SUBJECT}: approve that or void it"
+            )
         if position.turn and position.turn.cause.cut_off:
             raise BadInput(
                 f"{key[1]} is held up by a cut-off, not by an event, so withdrawing "
@@ -298,6 +300,11 @@ class Batch:
                 raise Conflict
         # If the clock has been set back, a notice must still not come before its cause.
         return max([now, *(cast(DecisionBody, entry.body).now for entry in decided)])
+
+
+def _repeats(body: EventBody, latest: Record) -> bool:
+    """Only the latest event is compared, since giving an earlier one again undoes those between."""
+    return Received.of(latest).body.says_the_same_as(body)
 
 
 def _reached(position: Position) -> datetime | None:
