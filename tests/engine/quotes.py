@@ -40,6 +40,13 @@ class Reprice(Quote):
     name = "reprice"
 
 
+class Surcharge(kit.Event):
+    """Adds to every quote. A day takes only one."""
+
+    name = "surcharge"
+    amount: int
+
+
 class Follow(kit.Event):
     """Quotes the final prices of another day."""
 
@@ -55,6 +62,7 @@ class Prices(kit.Notice):
 class State(BaseModel):
     quotes: dict[int, int] = {}
     quoted_at: str | None = None
+    has_surcharge: bool = False
     is_final: bool = False
 
 
@@ -70,7 +78,7 @@ class Quotes(kit.Rulebook):
     currency = "£"
     machine = kit.Machine({"open": "it is open"}, [])
     state_type = State
-    events = (Quote, Reprice, Follow)
+    events = (Quote, Reprice, Surcharge, Follow)
     parameters = (FEE,)
     wording = "These are the prices."
 
@@ -94,6 +102,11 @@ class Quotes(kit.Rulebook):
             }
             if not quoted:
                 raise NotAllowed(f"{event.day} has no final prices")
+        elif isinstance(event, Surcharge):
+            if state.has_surcharge:
+                raise NotAllowed("the day has had its surcharge")
+            state.has_surcharge = True
+            quoted = {n: each + event.amount for n, each in state.quotes.items()}
         else:
             quoted = step.call("as-quoted", event.prices)
         if (highest := max(quoted.values())) > 100:

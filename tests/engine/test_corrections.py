@@ -181,3 +181,14 @@ def test_the_reason_why_a_notice_was_late_is_in_the_report(exchange):
     exchange.engine.explain_lateness(late.id, "The power failed.")
     (breach,) = report(exchange).breaches
     assert (breach.notice_id, breach.reason) == (late.id, "The power failed.")
+
+
+def test_a_provisional_price_that_a_void_publishes_anew_does_not_replace_a_later_one(exchange):
+    exchange.quote(50)
+    exchange.quote(60)
+    exchange.give("surcharge", amount=1)
+    exchange.quote(70)
+    exchange.void(event=exchange.events()[1].id)
+    standing = [each for each in exchange.notices() if each.tables and not each.superseded_by]
+    assert [each.tables["prices"]["1"]["A"] for each in standing] == ["50", "51", "70"]
+    assert exchange.prices() == [("provisional", 70)]

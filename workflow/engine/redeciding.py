@@ -153,10 +153,11 @@ class _Rerun:
 
     def conclude(self, void: ActionBody) -> Decision:
         superseded = [each for each in self._on_record if each.notice.superseded_by is None]
-        new = []
+        new: list[PublishedNotice] = []
         for draft in self._drafts:
             if draft.role is None and draft.superseded_by is None:
-                if twin := next((each for each in superseded if self._same(draft, each)), None):
+                twin = next((each for each in superseded if self._same(draft, each)), None)
+                if twin and not any(_replaces(draft, each) for each in new):
                     superseded.remove(twin)
                 else:
                     new.append(draft)
@@ -214,6 +215,12 @@ class _Rerun:
                 "is_blank": latest is None,
             }
         )
+
+
+def _replaces(later: PublishedNotice, earlier: PublishedNotice) -> bool:
+    """Of two provisional prices the later stands, so it must be published after the other."""
+    is_provisional = later.price_status == earlier.price_status == "provisional"
+    return is_provisional and (not later.periods or bool({*later.periods} & {*earlier.periods}))
 
 
 def _name(cause: Cause, counts: Basis | DecisionRequest) -> tuple[str, object]:
