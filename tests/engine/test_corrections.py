@@ -192,3 +192,13 @@ def test_a_provisional_price_that_a_void_publishes_anew_does_not_replace_a_later
     standing = [each for each in exchange.notices() if each.tables and not each.superseded_by]
     assert [each.tables["prices"]["1"]["A"] for each in standing] == ["50", "51", "70"]
     assert exchange.prices() == [("provisional", 70)]
+
+
+def test_the_right_event_is_in_time_after_a_void_at_the_very_cut_off(exchange):
+    exchange.quote(40)
+    exchange.quote(560)
+    exchange.clock.advance_to(at("12:00"))
+    exchange.void()
+    exchange.quote(56)
+    exchange.run_at("12:00")
+    assert exchange.prices() == [("final", 56)]

@@ -25,9 +25,8 @@ from workflow.rulebook.standing import keep_on_record
 from workflow.store.bodies import ActionBody, Cause, DecisionBody
 from workflow.store.event_log import decision_of
 from workflow.store.position import Position
-from workflow.store.records import LAST_ID
 from workflow.store.store import notice_of, superseded_among
-from workflow.store.turns import Turn, next_turn, reached_by
+from workflow.store.turns import NEW_EVENT, Turn, next_turn, reached_by
 from workflow.wording import listed, words
 
 _SUBSTANCE = {"kind", "rule", "to", "periods", "price_status", "details", "tables_digest"}
@@ -85,10 +84,13 @@ class _Rerun:
         return self._steps[-1].body if self._steps else None
 
     def _find_end(self) -> tuple[datetime, int]:
-        """The rerun stops at the first event that still waits, so that it keeps its time."""
+        """The rerun stops at the first event that still waits, so that it keeps its time.
+
+        It also leaves a cut-off that falls at this very instant, for which events may still come.
+        """
         position, shared = self._position, self._position.shared_log
         waiting = [*position.waiting[:1], *(shared.events[number] for number in shared.held)]
-        at, rank = min([(each.instant, each.id) for each in waiting] + [(self._now, LAST_ID)])
+        at, rank = min([(each.instant, each.id) for each in waiting] + [(self._now, NEW_EVENT)])
         return max(at, reached_by(self._before) or at), rank
 
     def run(self) -> None:
