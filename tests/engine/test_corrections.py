@@ -8,6 +8,7 @@ from workflow.audit.dossier import dossier_of
 from workflow.audit.search import NoticeFilter, find_notices
 from workflow.errors import BadInput, PluginFailed
 from workflow.plugins import PLUGINS, Plugin
+from workflow.rulebook import Duty
 from workflow.views import missing_days, moments
 from workflow.views.price_history import PriceFilter, find_prices
 
@@ -202,3 +203,23 @@ def test_the_right_event_is_in_time_after_a_void_at_the_very_cut_off(exchange):
     exchange.quote(56)
     exchange.run_at("12:00")
     assert exchange.prices() == [("final", 56)]
+
+
+def test_a_void_releases_the_voided_events_duty_and_no_other(exchange, quotes):
+    def with_a_duty_for_each_quote(state, step, standing=quotes.standing):
+        duties = [
+            Duty(key=str(key), party="trader", rule="4", what=f"proof of {period}", due=None)
+            for key, period in enumerate(state.quotes, 1)  # A ledger numbers them like this.
+        ]
+        return standing(state, step).model_copy(update={"duties": duties})
+
+    quotes.standing = with_a_duty_for_each_quote
+    exchange.give("quote", prices={1: 50})
+    exchange.give("quote", prices={2: 60})
+    exchange.void(event=exchange.events()[0].id)
+    exchange.give("quote", prices={3: 70})
+    assert [(each.what, each.status()) for each in exchange.status().standing.duties] == [
+        ("proof of 2", "open"),
+        ("proof of 3", "open"),
+        ("proof of 1", "released"),
+    ]

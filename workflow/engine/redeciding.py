@@ -30,6 +30,8 @@ from workflow.store.turns import NEW_EVENT, Turn, next_turn, reached_by
 from workflow.wording import listed, words
 
 _SUBSTANCE = {"kind", "rule", "to", "periods", "price_status", "details", "tables_digest"}
+_VOIDED_KEY = "voided"
+"""The key of a duty that a void has released, so that no later duty is taken for it."""
 
 
 class _OnRecord(NamedTuple):
@@ -253,13 +255,19 @@ def _notices_on_record(position: Position) -> Iterator[_OnRecord]:
 
 
 def _with_released(before: Sequence[Duty], after: Sequence[Duty], at: datetime) -> list[Duty]:
-    """A duty that only a voided event opened stays on record, and is no breach."""
+    """A duty that only a voided event opened stays on record, and is no breach.
+
+    The rerun numbers its duties afresh, so they cannot be matched by their keys.
+    """
+    earlier = [each.model_copy(update={"key": ""}) for each in before if each.key != _VOIDED_KEY]
     note = "It followed from an event that was taken back."
+    released = {"closed_as": "released", "notes": [note], "key": _VOIDED_KEY}
     return [
         *after,
+        *(each for each in before if each.key == _VOIDED_KEY),
         *(
-            duty.model_copy(update={"closed_as": "released", "notes": [note]})
-            for duty in keep_on_record(before, after, at)[len(after) :]
+            each.model_copy(update=released)
+            for each in keep_on_record(earlier, after, at)[len(after) :]
         ),
     ]
 
