@@ -142,3 +142,17 @@ def test_a_withdrawal_does_not_take_a_day_past_a_held_change(exchange):
     exchange.quote(60)
     with pytest.raises(BadInput, match="waits for a held event of shared"):
         exchange.engine.withdraw("quotes", DAY, "it seems stuck")
+
+
+@pytest.mark.parametrize(
+    ("amount", "price", "warnings"), [(5, 55, []), (500, 50, ["left_without_effect"])]
+)
+def test_a_void_lets_in_no_event_that_would_have_been_held(exchange, amount, price, warnings):
+    exchange.change("review", "hold")
+    exchange.quote(50)
+    exchange.give("surcharge", amount=100)
+    exchange.give("surcharge", amount=amount)
+    exchange.approve()  # The second surcharge has waited, and is now set aside.
+    outcome = exchange.void(event=exchange.events()[2].id)
+    assert exchange.prices() == [("provisional", price)]
+    assert [each.check for each in outcome.warnings] == warnings

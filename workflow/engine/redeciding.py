@@ -16,6 +16,7 @@ from workflow.engine.decisions import body_of, decide_or_set_aside
 from workflow.engine.libraries import library_versions
 from workflow.engine.recording_step import RecordingStep
 from workflow.engine.request import Decision, DecisionRequest
+from workflow.engine.review import Review
 from workflow.rulebook import RULEBOOKS, Duty, PublishedNotice
 from workflow.rulebook.events import Opened
 from workflow.rulebook.notices import Basis, StoredNotice
@@ -30,6 +31,7 @@ from workflow.store.turns import NEW_EVENT, Turn, next_turn, reached_by
 from workflow.wording import listed, words
 
 _SUBSTANCE = {"kind", "rule", "to", "periods", "price_status", "details", "tables_digest"}
+_NOT_APPROVED = "it would have been held, and nobody has approved it"
 _VOIDED_KEY = "voided"
 """The key of a duty that a void has released, so that no later duty is taken for it."""
 
@@ -120,6 +122,8 @@ class _Rerun:
             parameters=self._parameters,
             set_aside=first.set_aside if first and first.cause.type == "withdrawal" else None,
         )
+        if first and first.set_aside and self._needs_approval(request):
+            request = replace(request, set_aside=_NOT_APPROVED)
         voids = [each.now for each in self._history.values() if each.cause.type == "void"]
         for then in dict.fromkeys([first.now if first else turn.cause.at, *voids]):
             if turn.cause.at <= then < request.now:
@@ -127,6 +131,18 @@ class _Rerun:
                 if all(self._went_out_at(each, then) for each in decision.notices if not each.role):
                     return decision
         return decide_or_set_aside(request, self._context)
+
+    def _needs_approval(self, request: DecisionRequest) -> bool:
+        """An event that was set aside was never held, and a void must not let it in unreviewed."""
+        event = request.event
+        if event is None or request.event_number in self._position.log.approved:
+            return False
+        review = Review(self._position, event, request.cause.at, request.shared_count)
+        if not review.reason_to_hold(has_warnings=True):
+            return False
+        body = decide_or_set_aside(request, self._context).body
+        has_warnings = bool(event.warnings or body.warnings)
+        return not body.set_aside and bool(review.reason_to_hold(has_warnings=has_warnings))
 
     def _went_out_at(self, draft: StoredNotice, then: datetime) -> bool:
         return any(
@@ -191,8 +207,8 @@ class _Rerun:
         step.remark(f"It was decided again without event{'s' * (len(void.record_ids) > 1)} {ids}.")
         for each in self._steps:
             made, first = each.body, self._first_made.get(_name(each.body.cause, each.body.basis))
-            is_new = not (first and first.set_aside) and made.cause.name != Opened.name
-            if made.set_aside and is_new:
+            is_new = made.set_aside == _NOT_APPROVED or not (first and first.set_aside)
+            if made.set_aside and is_new and made.cause.name != Opened.name:
                 event = self._position.log.events[made.basis.events]
                 step.warn(
                     "left_without_effect",
