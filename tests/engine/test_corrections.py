@@ -223,3 +223,24 @@ def test_a_void_releases_the_voided_events_duty_and_no_other(exchange, quotes):
         ("proof of 3", "open"),
         ("proof of 1", "released"),
     ]
+
+
+def test_an_event_that_waited_warns_that_the_price_it_uses_has_been_superseded(exchange):
+    exchange.quote(50)
+    exchange.quote(90)
+    exchange.run_at("12:00")
+    exchange.change("review", "hold_all")
+    exchange.run_at("12:30")
+    exchange.give("follow", NEXT_DAY, day=DAY)
+    exchange.run_at("13:00")
+    assert exchange.void(authority="the Board").warnings == []
+    assert [each.check for each in exchange.approve(NEXT_DAY).warnings] == ["used_elsewhere"]
+    assert [each.check for each in exchange.status(NEXT_DAY).warnings] == ["used_elsewhere"]
+
+
+def test_a_void_warns_of_a_price_that_only_now_looks_odd(exchange):
+    exchange.quote(90)
+    exchange.quote(10)
+    exchange.give("surcharge", amount=20)
+    outcome = exchange.void(event=exchange.events()[1].id)
+    assert [each.text for each in outcome.warnings] == ["110 is above 100"]

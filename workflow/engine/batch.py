@@ -21,7 +21,7 @@ from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, NothingNew
 from workflow.rulebook.events import Opened
 from workflow.store import Conflict, Store
 from workflow.store.bodies import ActionBody, Cause, DecisionBody, EventBody, FailureBody, Mode
-from workflow.store.event_log import Received
+from workflow.store.event_log import Received, action_of
 from workflow.store.position import Position
 from workflow.store.records import Entry, Record
 from workflow.store.store import SubjectKey
@@ -209,7 +209,9 @@ class Batch:
     def _hold_or_accept(self, request: DecisionRequest, decision: Decision) -> None:
         key, event, number = request.key, request.event, request.event_number
         position, warnings = self.position(key), decision.body.warnings
-        if number in position.log.approved:
+        if number and number in position.log.approved:
+            known = action_of(position.log.holds[number]).warnings
+            self.warn(key, [each for each in warnings if each not in known])
             self.accept(key, decision)
             return
         self.warn(key, warnings)

@@ -14,7 +14,10 @@ from workflow.engine.request import DecisionRequest
 from workflow.plugins import PLUGINS
 from workflow.rulebook import Event, Notice, Parameter, ParameterChange, PublishedNotice
 from workflow.rulebook.notices import Basis, Heading, StoredNotice
+from workflow.store.records import LAST_ID
+from workflow.store.store import SubjectKey
 from workflow.warnings import InputWarning
+from workflow.wording import words
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Event)
@@ -100,30 +103,31 @@ class RecordingStep:
         bodies = (body for body in self.request.shared_events if body.event == kind.name)
         return [kind.model_validate(body.fields) for body in bodies]
 
-    def published(
-        self,
-        rulebook: str,
-        subject: str,
-        kind: str,
-        *,
-        only_to_compare: bool = False,
-        with_superseded: bool = False,
-    ) -> list[PublishedNotice]:
-        key, place = (rulebook, subject), self.request.place
+    def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
+        key, place, last_id = (rulebook, subject), self.request.place, LAST_ID
         if key == self.request.key:
             found = self.own_notices([kind])
         else:
-            found = self.context.trail.notices(
-                key, [kind], self.context.as_it_stood(key, place).last_id
-            )
+            last_id = self.context.as_it_stood(key, place).last_id
+            found = self.context.trail.notices(key, [kind], last_id)
         wanted = [
-            each
-            for each in found
-            if (with_superseded or each.superseded_by is None) and (place or each.at <= self.now)
+            each for each in found if each.superseded_by is None and (place or each.at <= self.now)
         ]
-        if not only_to_compare:
-            self.notices_read.update(each.id for each in wanted)
+        ids = {each.id for each in wanted}
+        self.notices_read |= ids
+        if ids and last_id != LAST_ID:
+            self._warn_if_superseded_since(key, kind, ids)
         return [self.with_tables(each) for each in wanted]
+
+    def _warn_if_superseded_since(self, key: SubjectKey, kind: str, ids: set[int]) -> None:
+        """A correction names the decisions made before it, but not one that had to wait."""
+        for notice in self.context.trail.notices(key, [kind]):
+            if notice.id in ids and notice.superseded_by:
+                self.warn(
+                    "used_elsewhere",
+                    f"{self.subject} uses a {words(kind)} notice about {key[1]} ({key[0]}) that "
+                    "stood at the time, but has since been superseded.",
+                )
 
     def own_notices(self, kinds: Collection[str]) -> list[PublishedNotice]:
         """The subject's notices from earlier steps, without their tables."""

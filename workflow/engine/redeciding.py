@@ -215,6 +215,10 @@ class _Rerun:
                     f"The {words(event.kind)} event {event.id} now has no effect, so give it again "
                     f"if it is still needed: {made.set_aside}",
                 )
+        known = {warning for each in self._history.values() for warning in each.warnings}
+        for warning in (warning for each in self._steps for warning in each.body.warnings):
+            if warning not in known:
+                step.warn(*warning)
         return step
 
     def _body(self, step: RecordingStep) -> DecisionBody:

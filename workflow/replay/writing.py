@@ -98,11 +98,10 @@ class _Writer:
         """The files that drew a warning are gone, so a held event brings its warnings with it."""
         body, log = Received.of(happening.record).body, self._history.positions[happening.key].log
         known = OnRecord(parameters={} if self._parameters else body.overrides)
-        holds = (action_of(each) for each in log.records if each.type == "action")
-        for hold in (each for each in holds if each.action == "hold"):
-            if log.events[hold.numbers[0]] == happening.record:
+        for number, hold in log.holds.items():
+            if log.events[number] == happening.record:
                 known.account = body.origin.account if body.origin else None
-                known.warnings = [*body.warnings, *hold.warnings]
+                known.warnings = [*body.warnings, *action_of(hold).warnings]
         return known
 
     def _expected(self) -> Iterator[dict[str, Any]]:

@@ -49,19 +49,8 @@ class Step(Protocol):
     def shared(self, kind: type[E]) -> list[E]:
         """The rulebook's shared events of one kind so far, oldest first."""
 
-    def published(
-        self,
-        rulebook: str,
-        subject: str,
-        kind: str,
-        *,
-        only_to_compare: bool = False,
-        with_superseded: bool = False,
-    ) -> list[PublishedNotice]:
-        """A subject's notices of one kind that stand at `at`, with their tables, oldest first.
-
-        A check for slips sets `only_to_compare`, since no price rests on what it reads.
-        """
+    def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]:
+        """A subject's notices of one kind that stand at `at`, with their tables, oldest first."""
 
     def other_states(self, state_type: type[M], first: str, last: str) -> dict[str, M]:
         """This rulebook's other subjects from `first` to `last` by name, as they stood at `at`."""

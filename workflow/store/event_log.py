@@ -65,10 +65,15 @@ class EventLog:
         return self._actions("approve")
 
     @cached_property
+    def holds(self) -> dict[int, Record]:
+        """The record of the hold, for each event that has ever been held."""
+        return self._actions("hold")
+
+    @cached_property
     def held(self) -> dict[int, Record]:
         """The record of the hold, for each event that still waits for approval."""
         settled = self.voided.keys() | self.approved.keys()
-        return {n: hold for n, hold in self._actions("hold").items() if n not in settled}
+        return {n: hold for n, hold in self.holds.items() if n not in settled}
 
     @cached_property
     def unvoided(self) -> dict[int, Record]:
