@@ -244,3 +244,10 @@ def test_a_void_warns_of_a_price_that_only_now_looks_odd(exchange):
     exchange.give("surcharge", amount=20)
     outcome = exchange.void(event=exchange.events()[1].id)
     assert [each.text for each in outcome.warnings] == ["110 is above 100"]
+
+
+@pytest.mark.parametrize("action", ["void", "withdraw"])
+def test_a_reason_typed_in_another_encoding_is_refused(exchange, action):
+    exchange.engine.submit([exchange.event("quote", prices={1: 50})], decides=False)
+    with pytest.raises(BadInput, match="not valid Unicode"):
+        getattr(exchange.engine, action)("quotes", DAY, "caf\udce9")

@@ -19,6 +19,7 @@ from workflow.store.position import Position
 from workflow.store.store import SubjectKey, notice_of
 from workflow.store.tables import RECORDS
 from workflow.store.turns import reached_by
+from workflow.tables.cells import require_storable
 from workflow.warnings import InputWarning
 from workflow.wording import listed
 
@@ -36,6 +37,8 @@ class Act:
     def __post_init__(self) -> None:
         if not self.reason.strip():
             raise BadInput("give a reason, for the audit trail")
+        require_storable(self.reason)
+        require_storable(self.authority or "")
 
     def record(self, batch: Batch, key: SubjectKey, action: str, ids: dict[int, int]) -> ActionBody:
         """`ids` gives the record id of each event by its number."""

@@ -22,6 +22,7 @@ from workflow.store.bodies import Origin
 from workflow.store.event_log import Received
 from workflow.store.records import Record
 from workflow.store.store import SubjectKey
+from workflow.tables.cells import require_storable
 from workflow.validation import about
 
 Confirm = Callable[[list[Warned]], bool]
@@ -123,6 +124,7 @@ class Engine:
 
     def withdraw(self, rulebook: str, subject: str, reason: str) -> Outcome:
         """Set aside a subject's first waiting event, such as one that its plug-in cannot take."""
+        require_storable(reason)
         key = (rulebook, subject)
         return self._act_on(key, lambda batch: batch.withdraw(key, reason))
 
