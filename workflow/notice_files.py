@@ -46,13 +46,14 @@ def write_files(notice: PublishedNotice, folder: Path, *, is_practice: bool = Fa
 def mark_superseded(
     notice: PublishedNotice, folder: Path, *, is_practice: bool = False
 ) -> list[Path]:
-    """Rename those of a superseded notice's files that are still in the folder."""
-    names = [PRACTICE * is_practice + name for name in documents_of(notice)]
-    return [
-        (folder / name).replace(folder / _superseded(name))
-        for name in names
-        if (folder / name).exists()
-    ]
+    """Put marked files in place of those of a superseded notice that are still in the folder."""
+    marked, written = files_of(notice, is_practice=is_practice), []
+    for name in (PRACTICE * is_practice + each for each in documents_of(notice)):
+        if (folder / name).exists():
+            new_name = _superseded(name)
+            written.append(write_whole(folder / new_name, marked[new_name].encode()))
+            (folder / name).unlink(missing_ok=True)
+    return written
 
 
 def documents_of(notice: PublishedNotice) -> dict[str, str]:

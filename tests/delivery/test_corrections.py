@@ -1,9 +1,11 @@
 """Delivery's part in putting a slip right: corrections, held events and practice."""
 
+import json
 from datetime import timedelta
 
 from tests.delivery.bulletin import START
 from workflow.delivery import undelivered
+from workflow.delivery.messages import notice_message
 from workflow.delivery.progress import list_deliveries
 from workflow.engine import take_in
 from workflow.rulebook import CutOff
@@ -38,6 +40,35 @@ def test_a_correction_never_arrives_before_what_it_supersedes(small_office, rece
     small_office.clock.move(seconds=5)
     courier.run_once()
     assert [each.data["kind"] for each in receiver.accepted] == ["price", "correction"]
+
+
+def test_a_correction_marks_what_is_left_in_a_folder(small_office, tmp_path):
+    out = tmp_path / "out"
+    courier = small_office.courier(folders={"out": {"path": out}})
+    left, collected = small_office.publish(), small_office.publish(title="Another price")
+    courier.run_once()
+    for path in [*out.glob(f"notice-{collected}-*"), out / f"{collected}-prices.csv"]:
+        path.unlink()
+    [document] = out.glob("*.json")
+    correction = small_office.engine.void("bulletin", "monday", "a slip", everything=True)
+    correction_id = correction.records[-1].id
+    courier.run_once()
+    marked = json.loads(document.read_text())
+    assert marked["superseded_by"] == correction_id
+    assert marked["files"] == [f"{left}-prices.SUPERSEDED.csv"]
+    assert {path.name for path in out.glob("*.csv")} == {
+        *marked["files"],
+        f"{correction_id}-prices.csv",
+    }
+    assert len(list(out.glob("*.json"))) == 2
+
+
+def test_a_letter_that_goes_after_its_notice_was_superseded_says_so(small_office):
+    wrong = small_office.publish()
+    correction = small_office.engine.void("bulletin", "monday", "a slip").records[-1]
+    message = notice_message(small_office.store, wrong)
+    for words in (message.headline, message.text):
+        assert words.startswith(f"SUPERSEDED by notice {correction.id}. A price")
 
 
 def hold_an_event(office):

@@ -1,6 +1,7 @@
-"""What is sent, the same on every channel and at every attempt, and what came of sending it."""
+"""What is sent, which is the same on every channel, and what came of sending it."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
@@ -10,9 +11,9 @@ from sqlalchemy import select
 from workflow.delivery.tables import HOLD, REMINDERS
 from workflow.digests import digest_of
 from workflow.notice_files import files_of
-from workflow.rulebook import RULEBOOKS
+from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.store import Store
-from workflow.store.records import from_micros
+from workflow.store.records import Record, from_micros
 from workflow.store.tables import RECORDS
 from workflow.wording import iso_time, listed, local_time, words
 
@@ -34,6 +35,8 @@ class Message:
     text: str
     document: dict[str, Any]
     files: dict[str, str] = field(default_factory=dict)
+    superseded: Mapping[str, PublishedNotice] = field(default_factory=dict)
+    """The notices that a correction supersedes, by the keys of their own messages."""
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,14 @@ def notice_message(store: Store, notice_id: int) -> Message:
     [record] = store.records(RECORDS.c.id == notice_id)
     notice = store.notice(record)
     book = RULEBOOKS[notice.rulebook]
-    files = files_of(notice)
+    superseded = store.records(RECORDS.c.id.in_(notice.supersedes)) if notice.supersedes else []
+    mark = f"SUPERSEDED by notice {notice.superseded_by}. " if notice.superseded_by else ""
     timing = f"Published {local_time(notice.at, book.zone)}"
     if notice.due:
         relation = "late: it was" if notice.late else "and"
         timing += f", {relation} due by {local_time(notice.due, book.zone)}"
     lines = [
-        notice.title,
+        mark + notice.title,
         "",
         notice.text,
         "",
@@ -73,16 +77,21 @@ def notice_message(store: Store, notice_id: int) -> Message:
     ]
     return Message(
         type="notice",
-        key=f"notice-{notice.id}-{record.hash[:_KEY_DIGITS]}",
+        key=_key_of(record),
         rulebook=notice.rulebook,
         kind=notice.kind,
         to=notice.to,
         at=notice.at,
-        headline=f"{notice.title}: {notice.subject}",
+        headline=f"{mark}{notice.title}: {notice.subject}",
         text="\n".join(lines),
         document=notice.to_json(book.zone),
-        files=files,
+        files=files_of(notice),
+        superseded={_key_of(each): store.notice(each) for each in superseded},
     )
+
+
+def _key_of(notice: Record) -> str:
+    return f"notice-{notice.id}-{notice.hash[:_KEY_DIGITS]}"
 
 
 def reminder_message(store: Store, reminder_id: int) -> Message:
