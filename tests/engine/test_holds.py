@@ -3,6 +3,8 @@ import pytest
 from tests.engine.quotes import DAY, at
 from workflow.audit.compliance import compliance_report
 from workflow.errors import BadInput
+from workflow.service.health import Health
+from workflow.service.metrics import Metrics
 from workflow.views import held_events, open_subjects, owed_next
 
 
@@ -156,3 +158,14 @@ def test_a_void_lets_in_no_event_that_would_have_been_held(exchange, amount, pri
     outcome = exchange.void(event=exchange.events()[2].id)
     assert exchange.prices() == [("provisional", price)]
     assert [each.check for each in outcome.warnings] == warnings
+
+
+def test_the_metrics_do_not_call_the_sender_of_a_held_event_overdue(exchange):
+    exchange.change("review", "hold_all")
+    exchange.give("opened")
+    exchange.quote(50)
+    exchange.run_at("11:00")  # The quote was due at 10:00.
+    metrics = Metrics(exchange.clock, Health(), None)
+    metrics.store = exchange.store
+    [overdue] = [each for each in metrics.collect() if each.name == "priceclock_overdue_duties"]
+    assert {each.value for each in overdue.samples} == {0}

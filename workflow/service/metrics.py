@@ -18,7 +18,7 @@ from workflow.service.logs import log
 from workflow.store import Store
 from workflow.store.records import to_micros
 from workflow.store.tables import RECORDS
-from workflow.views import held_events, moments, open_subjects
+from workflow.views import SubjectStatus, held_events, moments, open_subjects
 
 
 class Metrics(Collector):
@@ -56,10 +56,8 @@ def _of_store(store: Store, now: datetime) -> Iterator[GaugeMetricFamily]:
         labels=["rulebook"],
     )
     for name in RULEBOOKS.names():
-        owed = [duty for status in statuses if status.rulebook == name for duty in status.owed]
-        overdue.add_metric(
-            [name], sum(duty.status(now) == "overdue" and not duty.assumed for duty in owed)
-        )
+        own = (status for status in statuses if status.rulebook == name)
+        overdue.add_metric([name], sum(_overdue_duties(status, now) for status in own))
     yield overdue
     cut_offs = [cut_off.at for status in statuses for cut_off in status.standing.cut_offs]
     yield _gauge(
@@ -74,6 +72,11 @@ def _of_store(store: Store, now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("recent_warnings", "Warnings in the last 24 hours.", _recent_warnings(store, now))
     yield _gauge("refused_deliveries", "Deliveries that were refused for good.", refused(store))
     yield _gauge("held_events", "Events that wait for approve or void.", len(held_events(store)))
+
+
+def _overdue_duties(status: SubjectStatus, now: datetime) -> int:
+    judged_at = status.duty_time(now)
+    return sum(duty.status(judged_at) == "overdue" and not duty.assumed for duty in status.owed)
 
 
 def _recent_warnings(store: Store, now: datetime) -> int:
