@@ -10,11 +10,11 @@ def this_account() -> str:
     """The account that runs this process. The environment cannot change the answer."""
     if sys.platform == "win32":
         return getpass.getuser()
-    return _name_of(os.getuid())
+    return account_name(os.getuid())
 
 
 @cache
-def _name_of(user_id: int) -> str:
+def account_name(user_id: int) -> str:
     import pwd
 
     try:

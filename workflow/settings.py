@@ -16,7 +16,7 @@ from pydantic_settings import (
 )
 
 from workflow.defaults import CLOCK_TOLERANCE_SECONDS, DEFAULT_DB, PLUGIN_LIMIT_SECONDS
-from workflow.delivery.settings import DeliverySettings, Folder
+from workflow.delivery.settings import DeliverySettings, Folder, installed_rulebook
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
 from workflow.store.database import Database
@@ -30,10 +30,7 @@ _A_DAY = 86_400
 
 
 def _installed(rulebooks: list[str]) -> list[str]:
-    for name in rulebooks:
-        if name not in RULEBOOKS.names():
-            raise ValueError(unknown("rulebook", name, RULEBOOKS.names()))
-    return list(dict.fromkeys(rulebooks))
+    return list(dict.fromkeys(map(installed_rulebook, rulebooks)))
 
 
 class Settings(BaseSettings):

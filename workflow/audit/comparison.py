@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from workflow.rulebook import PublishedNotice
 
-_BY_PERIOD = ("prices", "reserve_prices")
+PRICE_TABLES = ("prices", "reserve_prices")
 
 
 class PricePair(NamedTuple):
@@ -100,7 +100,7 @@ def values_of(notices: Sequence[PublishedNotice]) -> dict[tuple[str, int | None]
     for notice in notices:
         fields = {**notice.details, **notice.tables}
         groups: list[tuple[str, int | None, object]] = [("figures", None, fields.get("figures"))]
-        for table in _BY_PERIOD:
+        for table in PRICE_TABLES:
             by_period = fields.get(table) or {}
             groups += [(table, int(period), each) for period, each in by_period.items()]
         for table, period, group in groups:

@@ -149,6 +149,11 @@ def party_pattern(party: str) -> str:
     return "[ _-]".join(map(_in_any_case, re.split("[ _-]", party)))
 
 
+def parties_column_pattern(party: str) -> str:
+    """The same for the `parties` column, which has spaces around names and underscores within."""
+    return f" {party_pattern(party).replace('[ _-]', '[_-]')} "
+
+
 def _period(written: str | None) -> int | None:
     if written is None:
         return None
@@ -183,9 +188,7 @@ def _conditions(store: Store, wanted: NoticeFilter) -> Iterator[ColumnElement[bo
         starts = (rule.startswith(written + mark, autoescape=True) for mark in ".(")
         yield or_(rule == written, *starts)
     if wanted.party:
-        # The column parts its names with spaces, and joins the words of one with underscores.
-        name = party_pattern(wanted.party).replace("[ _-]", "[_-]")
-        yield columns.parties.regexp_match(f" {name} ")
+        yield columns.parties.regexp_match(parties_column_pattern(wanted.party))
     if wanted.late is not None:
         is_late = columns.due.is_not(None) & (columns.at > columns.due)
         yield is_late if wanted.late else ~is_late

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from workflow.audit.search import party_pattern, spellings, typed
+from workflow.audit.search import parties_column_pattern, spellings, typed
 from workflow.audit.snapshot import Snapshot
 from workflow.audit.time_range import TimeRange
 from workflow.errors import BadInput
@@ -114,14 +114,13 @@ def _body(snapshot: Snapshot, record: _Outline) -> str:
 
 def _matching(records: Iterable[_Outline], wanted: Selection) -> Iterator[_Outline]:
     subjects = {name for subject in wanted.subjects for name in spellings(subject)}
-    # The column parts its names with spaces, and joins the words of one with underscores.
-    party = wanted.party and party_pattern(wanted.party).replace("[ _-]", "[_-]")
+    party = wanted.party and parties_column_pattern(wanted.party)
     for record in records:
         if (
             record.type in ("event", "notice")
             and wanted.rulebook in (None, record.rulebook)
             and (not subjects or record.subject in subjects)
-            and (not party or re.search(f" {party} ", record.parties))
+            and (not party or re.search(party, record.parties))
             and wanted.times.holds(record.at, record.rulebook)
         ):
             yield record

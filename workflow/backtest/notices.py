@@ -6,13 +6,13 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from workflow.audit import substance
+from workflow.audit.comparison import PRICE_TABLES
 from workflow.rulebook import RULEBOOKS, PublishedNotice
 from workflow.wording import iso_time
 
 _EXAMPLES = 5
 _SAME_TIME = timedelta(minutes=1)
 """A real clock moves on while a notice is being made, and a rerun's does not."""
-_PRICE_TABLES = ("prices", "reserve_prices")
 
 
 class NoticeChange(NamedTuple):
@@ -35,7 +35,7 @@ class _Said(NamedTuple):
     def of(cls, notice: PublishedNotice) -> "_Said":
         # Other tables hold the working, which names each parameter's source.
         left_out = {"id", "at", "title", "text", "superseded_by", *substance.id_fields(notice)}
-        left_out |= notice.tables.keys() - {*_PRICE_TABLES}
+        left_out |= notice.tables.keys() - {*PRICE_TABLES}
         fields = notice.to_json(RULEBOOKS[notice.rulebook].zone)
         said = {name: value for name, value in fields.items() if name not in left_out}
         return cls(notice, substance.without_wording(said) | {"stands": not notice.superseded_by})

@@ -6,7 +6,6 @@ from typing import Self
 from workflow.replay.sources import notices_read
 from workflow.rulebook import Duty, PublishedNotice
 from workflow.store import Store
-from workflow.store.event_log import decision_of
 from workflow.store.store import SubjectKey
 
 
@@ -31,7 +30,7 @@ class SubjectOutcome:
     @classmethod
     def of(cls, store: Store, key: SubjectKey, up_to: int, *, is_rerun: bool = False) -> Self:
         position = store.position(*key, up_to)
-        decisions = [decision_of(each) for each in position.records if each.type == "decision"]
+        decisions = position.decisions.values()
         ids = {n: int(each.key) if is_rerun else each.id for n, each in position.log.events.items()}
         standing = position.decision.standing if position.decision else None
         duties = standing.duties if standing else []

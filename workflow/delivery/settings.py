@@ -30,7 +30,7 @@ _SHORTEST_KEY = 24
 _MINUTES_IN_A_YEAR = 366 * 24 * 60
 
 
-def _installed(rulebook: str) -> str:
+def installed_rulebook(rulebook: str) -> str:
     if rulebook not in RULEBOOKS.names():
         raise ValueError(unknown("rulebook", rulebook, RULEBOOKS.names()))
     return rulebook
@@ -70,7 +70,9 @@ class _Section(BaseModel):
 class _Routed(_Section):
     """A filter that is left out lets everything through."""
 
-    rulebooks: Annotated[list[Annotated[str, AfterValidator(_installed)]], _SOME] | None = None
+    rulebooks: Annotated[list[Annotated[str, AfterValidator(installed_rulebook)]], _SOME] | None = (
+        None
+    )
     kinds: Annotated[list[Annotated[str, AfterValidator(identifier)]], _SOME] | None = None
     recipients: Annotated[list[Annotated[str, AfterValidator(party_key)]], _SOME] | None = None
 

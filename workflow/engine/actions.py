@@ -1,8 +1,9 @@
 """What a person can do about what is on record: approve it, void it, or say why it was late."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from workflow.engine.announcements import retract
 from workflow.engine.batch import Batch
@@ -40,17 +41,21 @@ class Act:
         require_storable(self.reason)
         require_storable(self.authority or "")
 
-    def record(self, batch: Batch, key: SubjectKey, action: str, ids: dict[int, int]) -> ActionBody:
-        """`ids` gives the record id of each event by its number."""
-        body = ActionBody.model_validate(
-            {
-                "action": action,
-                "reason": self.reason.strip(),
-                "numbers": [number for number in ids if number],
-                "record_ids": list(ids.values()),
-                "authority": (self.authority or "").strip() or None,
-                "origin": self.origin,
-            }
+    def record(
+        self,
+        batch: Batch,
+        key: SubjectKey,
+        action: Literal["approve", "void", "late_reason"],
+        record_ids: Sequence[int],
+        event_numbers: Sequence[int] = (),
+    ) -> ActionBody:
+        body = ActionBody(
+            action=action,
+            reason=self.reason.strip(),
+            numbers=list(event_numbers),
+            record_ids=list(record_ids),
+            authority=(self.authority or "").strip() or None,
+            origin=self.origin,
         )
         batch.act(key, body, self.key)
         return body
@@ -74,7 +79,7 @@ def approve(batch: Batch, key: SubjectKey, event_id: int | None, act: Act) -> No
                 "is set, so another account must approve it"
             )
     batch.require_not_back_dated(key, batch.clock.now(), at)
-    act.record(batch, key, "approve", {number: event.id})
+    act.record(batch, key, "approve", [event.id], [number])
     if position.is_shared:
         batch.announce(key, number)
     else:
@@ -88,7 +93,7 @@ def void(batch: Batch, key: SubjectKey, event_id: int | None, everything: bool, 
         _require_review_stays(position, numbers, now)
     latest = max(position.log.events[number].instant for number in numbers)
     batch.require_not_back_dated(key, now, reached_by(position.decision) or min(latest, now))
-    body = act.record(batch, key, "void", {n: position.log.events[n].id for n in numbers})
+    body = act.record(batch, key, "void", [position.log.events[n].id for n in numbers], numbers)
     if position.is_shared:
         if decision := retract(batch.context, batch.position(key), body, now):
             batch.accept(key, decision)
@@ -112,7 +117,7 @@ def explain_lateness(batch: Batch, notice_id: int, act: Act) -> None:
         raise BadInput(f"there is no notice {notice_id}: see priceclock audit list --late")
     if not notice_of(record, None).late:
         raise BadInput(f"notice {notice_id} was not late")
-    act.record(batch, (record.rulebook, record.subject), "late_reason", {0: notice_id})
+    act.record(batch, (record.rulebook, record.subject), "late_reason", [notice_id])
 
 
 def _number(log: EventLog, key: SubjectKey, event_id: int) -> int:

@@ -24,7 +24,6 @@ from workflow.rulebook.parameters import ParameterInForce
 from workflow.rulebook.safeguards import VOID
 from workflow.rulebook.standing import keep_on_record
 from workflow.store.bodies import ActionBody, Cause, DecisionBody
-from workflow.store.event_log import decision_of
 from workflow.store.position import Position
 from workflow.store.store import notice_of, superseded_among
 from workflow.store.turns import NEW_EVENT, Turn, next_turn, reached_by
@@ -73,9 +72,7 @@ class _Rerun:
         self._before = position.decision
         self._now = max(now, reached_by(self._before) or now)
         self._parameters = parameters
-        self._history = {
-            each.id: decision_of(each) for each in position.records if each.type == "decision"
-        }
+        self._history = position.decisions
         self._on_record = list(_notices_on_record(position))
         self._first_made = {_name(each.cause, each.basis): each for each in self._history.values()}
         self._end = self._find_end()
@@ -265,7 +262,7 @@ def _notices_on_record(position: Position) -> Iterator[_OnRecord]:
     superseded, decision, found = superseded_among(position.records), None, []
     for record in position.records:
         if record.type == "decision":
-            decision = decision_of(record)
+            decision = position.decisions[record.id]
         elif record.type == "notice" and decision:
             found.append(_OnRecord(notice_of(record, None, superseded.get(record.id)), decision))
     voids = {each.notice.id for each in found if each.decision.cause.type == "void"}

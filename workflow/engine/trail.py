@@ -36,14 +36,13 @@ class Trail:
         """The last record that a recomputation must read to see what has been seen so far."""
         return self.added[-1].id if self.needs_next_ids else self.head
 
-    def add(self, entry: Entry, now: datetime) -> Record:
+    def add(self, entry: Entry, now: datetime) -> None:
         # The first record of an empty store will be the store's own.
         record = entry.sealed(max(self.head, 1) + len(self.added) + 1, NO_PREVIOUS, now)
         self.entries.append(entry)
         self.added.append(record)
         self._current.clear()
         self._added_to[entry.rulebook, entry.subject].append(record)
-        return record
 
     def rest_on(self, key: SubjectKey) -> None:
         """Note that a decision reads this subject's records."""

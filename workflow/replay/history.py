@@ -141,15 +141,14 @@ def _unused_changes(
     used = {each.name for each in SAFEGUARDS} | {
         parameter.name
         for key in keys
-        for record in positions[key].records
-        if record.type == "decision"
-        for parameter in decision_of(record).basis.parameters
+        for decision in positions[key].decisions.values()
+        for parameter in decision.basis.parameters
     }
     unused = set()
     for key, position in positions.items():
         if position.is_shared and key not in keys:
             log = position.log
-            acted_on = {*log.held, *log.approved, *log.voided}
+            acted_on = {*log.holds, *log.voided}
             unused |= {
                 event.id
                 for number, event in log.events.items()

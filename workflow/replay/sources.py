@@ -11,16 +11,16 @@ from workflow.store.tables import RECORDS
 
 def notices_read(store: Store, position: Position) -> set[SubjectKey]:
     """The subjects on whose notices its decisions rest. The position must hold all its records."""
-    decisions = (decision_of(each) for each in position.records if each.type == "decision")
-    ids = {notice for decision in decisions for notice in decision.basis.notices}
+    ids = {notice for decision in position.decisions.values() for notice in decision.basis.notices}
     read = {(each.rulebook, each.subject) for each in store.records(RECORDS.c.id.in_(ids))}
     return read - {(position.rulebook, position.subject)}
 
 
 def states_read(store: Store, position: Position) -> set[SubjectKey]:
     """The subjects whose states its decisions looked at, if only to check for a slip."""
-    decisions = [decision_of(each) for each in position.records if each.type == "decision"]
-    digests = {digest for decision in decisions for digest in decision.basis.inputs}
+    digests = {
+        digest for decision in position.decisions.values() for digest in decision.basis.inputs
+    }
     columns = RECORDS.c
     others = select(columns.id, columns.subject, columns.digests).where(
         columns.rulebook == position.rulebook,

@@ -134,8 +134,7 @@ def _events_before(history: History) -> Iterator[tuple[int, Record]]:
     """The event before each event, by id, where that one counted and was never taken back."""
     for position in history.positions.values():
         log = position.log
-        decisions = (decision_of(each) for each in log.records if each.type == "decision")
-        idle = {each.basis.events for each in decisions if each.set_aside}
+        idle = {each.basis.events for each in position.decisions.values() if each.set_aside}
         for number, event in log.events.items():
             # A void decides the earlier events again, and may set any of them aside.
             if number > 1 and number - 1 not in idle and not log.voided:

@@ -40,15 +40,14 @@ def _is_outage(error: Exception) -> bool:
 class InboxWait:
     """Keeps cut-offs back until the inbox is clear up to them, but not if it is stuck."""
 
-    def __init__(self, longest_seconds: float = LONGEST_WAIT_SECONDS) -> None:
-        self._longest_seconds = longest_seconds
+    def __init__(self) -> None:
         self._at: datetime | None = None
         self._since = 0.0
 
     def has_run_out(self, clear_to: datetime, now: datetime) -> bool:
         if clear_to != self._at or clear_to >= now:
             self._at, self._since = clear_to, time.monotonic()
-        return time.monotonic() - self._since > self._longest_seconds
+        return time.monotonic() - self._since > LONGEST_WAIT_SECONDS
 
     def restart(self) -> None:
         self._at = None
@@ -166,7 +165,7 @@ class Dispatcher:
         turn_ends = time.monotonic() + self._turn_seconds
         run = partial(self._plugins.run, is_unwanted=lambda: time.monotonic() > turn_ends)
         engine = Engine(self._store, self._clock, run, is_busy=self._subjects.is_held_up)
-        subjects = {(each.intake.rulebook.name, each.intake.subject) for each in submissions}
+        subjects = {each.subject_key for each in submissions}
         if not any(map(self._subjects.is_held_up, subjects)):
             with suppress(Interrupted):
                 return engine.submit(submissions, received=at)

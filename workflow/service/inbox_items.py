@@ -1,11 +1,11 @@
 """What an item in the inbox says: it is an event file, a folder with one in it, or a case."""
 
-import pwd
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from workflow.accounts import account_name
 from workflow.engine import Origin, Submission, take_in
 from workflow.errors import BadInput
 from workflow.replay import read_submissions
@@ -24,7 +24,8 @@ _HOW_TO_SEND_FILES = (
 
 def read_item(item: Path, key: str, sender: Sender) -> list[Submission]:
     """The item must be alone in its folder. Nothing outside that folder is read."""
-    submissions = _read(item, key, Origin(via=sender.inbox_name, account=_owner(item)))
+    origin = Origin(via=sender.inbox_name, account=account_name(item.lstat().st_uid))
+    submissions = _read(item, key, origin)
     for submission in submissions:
         sender.check(submission)
     return [_named_as_sent(each, item.parent) for each in submissions]
@@ -37,14 +38,6 @@ def _named_as_sent(submission: Submission, claim: Path) -> Submission:
         for file in submission.origin.files
     ]
     return replace(submission, origin=submission.origin.model_copy(update={"files": files}))
-
-
-def _owner(item: Path) -> str:
-    number = item.lstat().st_uid
-    try:
-        return pwd.getpwuid(number).pw_name
-    except KeyError:
-        return f"uid {number}"
 
 
 def _read(item: Path, key: str, origin: Origin) -> list[Submission]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from workflow.engine import Outcome
 from workflow.service.logs import log
 from workflow.store import Store
-from workflow.store.bodies import DecisionBody
+from workflow.store.event_log import decision_of
 from workflow.store.records import Record
 
 _MESSAGES = {"event": "event recorded", "decision": "decided", "notice": "notice published"}
@@ -40,8 +40,7 @@ def set_aside_events(store: Store, outcome: Outcome) -> Iterator[tuple[Record, s
     for record in outcome.records:
         if record.type != "decision":
             continue
-        decision = DecisionBody.model_validate_json(record.body)
+        decision = decision_of(record)
         if decision.set_aside:
-            records = store.position(record.rulebook, record.subject, record.id).records
-            events = [each for each in records if each.type == "event"]
-            yield events[decision.basis.events - 1], decision.set_aside
+            events = store.position(record.rulebook, record.subject, record.id).log.events
+            yield events[decision.basis.events], decision.set_aside

@@ -11,8 +11,6 @@ from workflow.store.event_log import EventLog, Received, decision_of
 from workflow.store.records import Record, optional_micros, to_micros
 from workflow.store.turns import Turn, next_turn
 
-__all__ = ["Position", "Received"]
-
 
 @dataclass(frozen=True)
 class Position:
@@ -65,6 +63,11 @@ class Position:
     @cached_property
     def decision(self) -> DecisionBody | None:
         return decision_of(self.decision_record) if self.decision_record else None
+
+    @cached_property
+    def decisions(self) -> dict[int, DecisionBody]:
+        """Each decision among `records`, by the id of its record."""
+        return {each.id: decision_of(each) for each in self.records if each.type == "decision"}
 
     def decision_that_took(self, event_id: int) -> Record | None:
         """The decision that took an event, if one has. The position must hold all the records."""

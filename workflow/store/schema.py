@@ -15,6 +15,7 @@ _MIGRATIONS = Path(__file__).parent / "migrations"
 REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
 # Later formats only add what no reader touches, so an auditor reads this one as it is.
 _OLDEST_READABLE = "0002"
+_LOCK_ATTEMPTS = 50
 _ALEMBIC_GLOBALS = threading.Lock()
 
 
@@ -91,9 +92,9 @@ def stored_revision(database: Database, connection: Connection) -> str | None:
     return str(revision)
 
 
-def _use_write_ahead_log(database: Database, attempts: int = 50) -> None:
+def _use_write_ahead_log(database: Database) -> None:
     # SQLite does not wait for this lock when two processes create one store together.
-    for attempts_left in reversed(range(attempts)):
+    for attempts_left in reversed(range(_LOCK_ATTEMPTS)):
         try:
             with database.reading() as connection:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
