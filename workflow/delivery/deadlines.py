@@ -1,16 +1,13 @@
-"""Open deadlines, and their iCalendar form (RFC 5545)."""
+"""The deadlines that are open: duties, cut-offs, and approvals that are owed."""
 
 import json
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any, Literal
 
-from icalendar import Calendar, Event, Timezone, TimezoneStandard
-
-from workflow.escaping import visible
 from workflow.rulebook import RULEBOOKS, Standing
 from workflow.rulebook.installed import zone_of
 from workflow.store import Store
@@ -19,7 +16,7 @@ from workflow.wording import iso_time, local_time, words
 
 
 @dataclass(frozen=True)
-class Deadline:
+class OpenDeadline:
     uid: str
     """The same in every export, even after the deadline has moved."""
     type: Literal["duty", "cut_off"]
@@ -40,7 +37,7 @@ class Deadline:
         return {"at": at, **{name: getattr(self, name) for name in shown}}
 
 
-def open_deadlines(store: Store) -> list[Deadline]:
+def open_deadlines(store: Store) -> list[OpenDeadline]:
     """Each open duty that has a time, each cut-off and each approval owed, soonest first."""
     keys = store.open_subjects()
     identity = store.identity()
@@ -58,7 +55,7 @@ def open_deadlines(store: Store) -> list[Deadline]:
                 continue
             place = json.dumps([rulebook, subject, *name, seen[name]])
             found.append(
-                Deadline(
+                OpenDeadline(
                     uid=str(uuid.uuid5(uuid.UUID(identity.store_id), place)),
                     rulebook=rulebook,
                     subject=subject,
@@ -72,13 +69,13 @@ def open_deadlines(store: Store) -> list[Deadline]:
     return sorted(found, key=lambda each: (each.at, each.rulebook, each.subject))
 
 
-def _approvals(store: Store, store_id: uuid.UUID) -> Iterator[Deadline]:
+def _approvals(store: Store, store_id: uuid.UUID) -> Iterator[OpenDeadline]:
     """A day whose first event is held has no cut-off yet, but its prices are still due."""
     for held in held_events(store):
         if held.due is None:
             continue
         book = RULEBOOKS[held.rulebook]
-        yield Deadline(
+        yield OpenDeadline(
             uid=str(uuid.uuid5(store_id, f"held {held.event_id}")),
             type="duty",
             rulebook=held.rulebook,
@@ -133,42 +130,3 @@ def _cut_offs(rulebook: str, standing: Standing) -> Iterator[_Named]:
                 "description": f"{timing} {book.title}.",
             },
         )
-
-
-def icalendar(deadlines: Iterable[Deadline]) -> bytes:
-    """Times are in UTC, which no daylight-saving night makes ambiguous."""
-    calendar = Calendar()
-    calendar.add("version", "2.0")
-    calendar.add("prodid", "-//Priceclock//Deadlines//EN")
-    calendar.add("x-wr-calname", "Priceclock deadlines")
-    for deadline in deadlines:
-        event = Event()
-        event.add("uid", deadline.uid)
-        event.add("dtstamp", deadline.revised_at.astimezone(UTC))
-        event.add("sequence", deadline.revision)
-        event.add("dtstart", deadline.at.astimezone(UTC))
-        event.add("summary", _text(deadline.summary))
-        event.add("description", _text(deadline.description))
-        event.add("categories", [deadline.rulebook])
-        event.add("transp", "TRANSPARENT")
-        calendar.add_component(event)
-    if not calendar.subcomponents:
-        calendar.add_component(_utc_zone())
-    return bytes(calendar.to_ical())
-
-
-def _text(text: str) -> str:
-    """RFC 5545 allows no control character in text but a tab and an escaped line break."""
-    return "\n".join(map(visible, text.splitlines()))
-
-
-def _utc_zone() -> Timezone:
-    """A calendar must hold a component (RFC 5545, 3.6), and this one shows nothing."""
-    standard = TimezoneStandard()
-    standard.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001 (The RFC wants a local time.)
-    standard.add("tzoffsetfrom", timedelta())
-    standard.add("tzoffsetto", timedelta())
-    zone = Timezone()
-    zone.add("tzid", "UTC")
-    zone.add_component(standard)
-    return zone

@@ -12,7 +12,8 @@ from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, print_table, say, styled, warn
 from workflow.console.stores import open_to_read
 from workflow.delivery import leases
-from workflow.delivery.deadlines import icalendar, open_deadlines
+from workflow.delivery.calendar_file import icalendar
+from workflow.delivery.deadlines import open_deadlines
 from workflow.delivery.progress import IN_OUTBOX, UNROUTED, Delivery, list_deliveries, undelivered
 from workflow.delivery.routing import reroute
 from workflow.delivery.settings import party_key
