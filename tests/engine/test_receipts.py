@@ -68,7 +68,7 @@ def test_an_action_does_not_overtake_a_killed_commands_event(exchange, action):
         exchange.change("review", "hold")
     exchange.quote(30, 560)
     doubtful = exchange.events()[-1]
-    Receipt(exchange.store, [exchange.event("quote", prices={1: 50})], at("08:00")).put_by()
+    Receipt(exchange.store, [exchange.event("quote", prices={1: 50})], at("08:00")).save()
     exchange.clock.advance_to(at("12:30"))
     getattr(exchange, action)(event=doubtful.id)
     assert exchange.prices()[0] == ("final", 50)

@@ -151,7 +151,7 @@ def _line(each: Record | Branch) -> bytes:
 
 
 class Bundle:
-    """A `Trail`."""
+    """A `RecordSource`."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive

@@ -23,7 +23,7 @@ _TYPES = [(int, str, str, str, str, int, due, *[str] * 8) for due in (int, type(
 _CONTENTS_REMEMBERED = 1024
 
 
-class Trail(Protocol):
+class RecordSource(Protocol):
     def records(self) -> Iterator[tuple[Any, ...]]:
         """Each record's columns as they were found, in order, or a `Branch` for a withheld run."""
 
@@ -52,7 +52,7 @@ class ChainWalk:
         self._last_notice_id: int | None = None
         """Where the latest decision says that its notices end."""
 
-    def check(self, trail: Trail, withheld_contents: Container[str] = ()) -> None:
+    def check(self, trail: RecordSource, withheld_contents: Container[str] = ()) -> None:
         """Raises the first `Fault`."""
 
         @lru_cache(_CONTENTS_REMEMBERED)
@@ -179,7 +179,7 @@ def _mistyped_column(record: Record) -> str:
     return next(str(name) for name, value, *allowed in columns if type(value) not in allowed)
 
 
-def _content_problem(trail: Trail, digest: str) -> str | None:
+def _content_problem(trail: RecordSource, digest: str) -> str | None:
     hashed = sha256()
     try:
         for piece in trail.content(digest):

@@ -40,7 +40,7 @@ def check_views(snapshot: Snapshot) -> None:
             expected_rows[table] += len(wanted)
     for table, number in expected_rows.items():
         if snapshot.rows(f"SELECT count(*) FROM {table}") != [(number,)]:
-            raise _stranger(snapshot, table)
+            raise _stray_row(snapshot, table)
 
 
 def _position(snapshot: Snapshot, rulebook: str, subject: str, own: list[Record]) -> Position:
@@ -82,7 +82,7 @@ def _compare(
                 )
 
 
-def _stranger(snapshot: Snapshot, table: str) -> Fault:
+def _stray_row(snapshot: Snapshot, table: str) -> Fault:
     found = snapshot.rows(
         f"SELECT rulebook, subject FROM {table} AS own WHERE NOT EXISTS (SELECT 1 FROM records "
         "WHERE rulebook = own.rulebook AND subject = own.subject) ORDER BY 1, 2 LIMIT 1"

@@ -8,7 +8,7 @@ from typing import Any
 from workflow.backtest.notices import NoticeChange, notice_changes
 from workflow.backtest.outcomes import SubjectOutcome
 from workflow.backtest.prices import PriceChange, dollars_moved, final_prices, price_changes
-from workflow.backtest.rerunning import Settings, rerun
+from workflow.backtest.rerunning import ParameterValues, rerun
 from workflow.engine.previews import look_back
 from workflow.rulebook import RULEBOOKS
 from workflow.store import Store
@@ -57,7 +57,7 @@ class Finding:
 
 
 def find_changes(
-    store: Store, keys: Collection[SubjectKey], up_to: int, settings: Settings
+    store: Store, keys: Collection[SubjectKey], up_to: int, settings: ParameterValues
 ) -> list[Finding]:
     """Rerun the subjects together, and set each beside its record."""
     outcomes, findings = rerun(store, keys, up_to, settings), []
@@ -97,7 +97,7 @@ def _compare(store: Store, position: Position, was: SubjectOutcome, new: Subject
         prices_changed=len(changes),
         largest=changes[:_LARGEST_KEPT],
         notices=notice_changes(was.notices, new.notices),
-        notes=[*new.notes, *_other_course(position, was, new), *_one_sided(changes, new)],
+        notes=[*new.notes, *_departures(position, was, new), *_final_on_one_side(changes, new)],
         has_final_price=bool(before or after) or position.is_blank,
         parameters=new.parameters,
         read=new.read | was.read,
@@ -114,7 +114,7 @@ def _compare(store: Store, position: Position, was: SubjectOutcome, new: Subject
     return finding
 
 
-def _other_course(position: Position, was: SubjectOutcome, new: SubjectOutcome) -> Iterator[str]:
+def _departures(position: Position, was: SubjectOutcome, new: SubjectOutcome) -> Iterator[str]:
     """The parties acted under the real rules, and might have acted otherwise under these."""
     names = {each.id: f"event {each.id} ({each.kind})" for each in position.log.events.values()}
     for event_id in sorted(new.set_aside.keys() - was.set_aside.keys()):
@@ -131,7 +131,7 @@ def _other_course(position: Position, was: SubjectOutcome, new: SubjectOutcome) 
             )
 
 
-def _one_sided(changes: list[PriceChange], new: SubjectOutcome) -> Iterator[str]:
+def _final_on_one_side(changes: list[PriceChange], new: SubjectOutcome) -> Iterator[str]:
     if lost := [each for each in changes if each.would_be is None]:
         why = "" if new.is_finished else f" ({new.summary})"
         yield f"There would be no final price for {_named(lost)}{why}. No dollars count for that."

@@ -27,12 +27,12 @@ class NoticeChange(NamedTuple):
     """The first few values that differ."""
 
 
-class _Said(NamedTuple):
+class _Comparable(NamedTuple):
     notice: PublishedNotice
     fields: dict[str, Any]
 
     @classmethod
-    def of(cls, notice: PublishedNotice) -> "_Said":
+    def of(cls, notice: PublishedNotice) -> "_Comparable":
         # Other tables hold the working, which names each parameter's source.
         left_out = {"id", "at", "title", "text", "superseded_by", *substance.id_fields(notice)}
         left_out |= notice.tables.keys() - {*PRICE_TABLES}
@@ -41,7 +41,7 @@ class _Said(NamedTuple):
         return cls(notice, substance.without_wording(said) | {"stands": not notice.superseded_by})
 
 
-_MATCHES: Sequence[Callable[[_Said, _Said], bool]] = (
+_MATCHES: Sequence[Callable[[_Comparable, _Comparable], bool]] = (
     lambda old, new: old.fields == new.fields and _is_same_time(old, new),
     lambda old, new: (old.notice.to, old.notice.periods) == (new.notice.to, new.notice.periods),
     lambda old, new: old.notice.to == new.notice.to,
@@ -52,7 +52,7 @@ def notice_changes(
     was: Sequence[PublishedNotice], would_be: Sequence[PublishedNotice]
 ) -> list[NoticeChange]:
     """In order of time. New wording alone is no change."""
-    before, after = ([*map(_Said.of, notices)] for notices in (was, would_be))
+    before, after = ([*map(_Comparable.of, notices)] for notices in (was, would_be))
     found = []
     for matches in _MATCHES:
         for old in list(before):
@@ -67,11 +67,11 @@ def notice_changes(
     return sorted(found, key=lambda each: each.at or "")
 
 
-def _is_same_time(old: _Said, new: _Said) -> bool:
+def _is_same_time(old: _Comparable, new: _Comparable) -> bool:
     return abs(old.notice.at - new.notice.at) < _SAME_TIME
 
 
-def _values(old: _Said, new: _Said) -> list[str]:
+def _values(old: _Comparable, new: _Comparable) -> list[str]:
     before, after = (
         each.fields if _is_same_time(old, new) else {"at": _time(each.notice)} | each.fields
         for each in (old, new)

@@ -21,12 +21,12 @@ from workflow.store.event_log import Received, decision_of
 from workflow.store.records import LAST_ID, Record
 from workflow.store.store import SubjectKey
 
-Settings = Mapping[str, Mapping[str, Any]]
+ParameterValues = Mapping[str, Mapping[str, Any]]
 """The value of each parameter that is set, as JSON, by rulebook and name."""
 
 
 def rerun(
-    store: Store, keys: Collection[SubjectKey], up_to: int, settings: Settings
+    store: Store, keys: Collection[SubjectKey], up_to: int, settings: ParameterValues
 ) -> dict[SubjectKey, SubjectOutcome]:
     """Each event comes when it really came, and the engine is down when it really was."""
     history = history_of(store, keys, up_to)
@@ -61,7 +61,7 @@ class _Script(Scenario):
     """A scenario whose events are already in their stored form. An event's key is its id."""
 
     records: Mapping[str, Record] = field(default_factory=dict)
-    settings: Settings = field(default_factory=dict)
+    settings: ParameterValues = field(default_factory=dict)
     stand_ins: dict[int, Event] = field(default_factory=dict)
 
     def submission(self, event: TimedEvent) -> Submission:
@@ -84,7 +84,7 @@ def _event_of(record: Record) -> Event:
     return kind.model_validate(Received.of(record).body.fields)
 
 
-def _script(history: History, settings: Settings) -> _Script:
+def _script(history: History, settings: ParameterValues) -> _Script:
     events = [
         TimedEvent(
             each.at,

@@ -13,7 +13,7 @@ from workflow.audit.search import NoticeFilter, spellings
 from workflow.audit.sharing import for_each_in_store
 from workflow.audit.time_range import TimeRange
 from workflow.backtest.findings import Finding, find_changes
-from workflow.backtest.rerunning import Settings
+from workflow.backtest.rerunning import ParameterValues
 from workflow.calendars.instants import local_instant
 from workflow.errors import BadInput
 from workflow.rulebook import RULEBOOKS
@@ -30,7 +30,7 @@ from workflow.wording import unknown
 
 @dataclass(frozen=True)
 class Backtest:
-    settings: Settings
+    settings: ParameterValues
     findings: list[Finding]
 
     @property
@@ -73,7 +73,7 @@ class Backtest:
         }
 
 
-def read_settings(written: Sequence[str], rulebooks: Iterable[str]) -> Settings:
+def read_settings(written: Sequence[str], rulebooks: Iterable[str]) -> ParameterValues:
     """Each `NAME=VALUE`, for those of the rulebooks that have such a parameter."""
     books = [RULEBOOKS[name] for name in rulebooks]
     known = {book.name: {each.name: each for each in book.all_parameters} for book in books}
@@ -96,7 +96,9 @@ def read_settings(written: Sequence[str], rulebooks: Iterable[str]) -> Settings:
     return settings
 
 
-def chosen_subjects(store: Store, settings: Settings, wanted: NoticeFilter) -> list[SubjectKey]:
+def chosen_subjects(
+    store: Store, settings: ParameterValues, wanted: NoticeFilter
+) -> list[SubjectKey]:
     """The subjects in range whose rulebook has one of the parameters."""
     query = select(SUBJECTS).where(SUBJECTS.c.rulebook.in_(settings))
     if wanted.subject:
@@ -120,7 +122,7 @@ def _is_in(times: TimeRange, row: Any) -> bool:
 def backtest(
     store: Store,
     subjects: Sequence[SubjectKey],
-    settings: Settings,
+    settings: ParameterValues,
     jobs: int = 1,
     on_subject: Callable[[], None] = lambda: None,
 ) -> Backtest:
@@ -138,13 +140,13 @@ def backtest(
             if found[0].key not in findings:
                 on_subject()
             findings |= {each.key: each for each in found}
-        pieces = _join_knock_ons(findings, groups)
+        pieces = _group_with_sources(findings, groups)
     result = Backtest(settings, [findings[key] for key in subjects])
-    _warn_if_idle(result)
+    _warn_if_untested(result)
     return result
 
 
-def _join_knock_ons(
+def _group_with_sources(
     findings: Mapping[SubjectKey, Finding], groups: dict[SubjectKey, frozenset[SubjectKey]]
 ) -> list[list[SubjectKey]]:
     """Put each reader in one group with the changed subjects that it read. Gives the new groups."""
@@ -157,7 +159,7 @@ def _join_knock_ons(
     return sorted(map(sorted, set(groups.values()) - before))
 
 
-def _warn_if_idle(result: Backtest) -> None:
+def _warn_if_untested(result: Backtest) -> None:
     """Finding no change means little if there was nothing for the value to change."""
     if not result.findings:
         warn("no_subjects", "No subject with such a parameter is in range, so nothing was tested.")

@@ -19,7 +19,7 @@ from workflow.store.tables import RECORDS
 _START = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-class _OnRecord:
+class _OtherSubject:
     """A subject that is not played again."""
 
     def __init__(self, whole: Position) -> None:
@@ -48,7 +48,7 @@ class Sandbox(Store):
         self._source = source
         self._own = own
         self._up_to = up_to
-        self._others: dict[SubjectKey, _OnRecord] = {}
+        self._others: dict[SubjectKey, _OtherSubject] = {}
         # New ids follow the source's, so that its notices can be copied in under their own.
         identity = Entry("store", "", "", StoreBody(mode="replay", store_id="backtest"))
         self._insert([identity.sealed(up_to + 1, NO_PREVIOUS, _START)])
@@ -75,7 +75,7 @@ class Sandbox(Store):
         if not self.is_other(key):
             return None
         if key not in self._others:
-            self._others[key] = _OnRecord(self._source.position(*key, self._up_to))
+            self._others[key] = _OtherSubject(self._source.position(*key, self._up_to))
         self._insert(self._others[key].move_to(self.clock.now()))
         return self._others[key].position
 

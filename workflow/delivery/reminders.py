@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, select
 
 from workflow.delivery.messages import REMINDER
-from workflow.delivery.routing import add_deliveries, finds, takers
+from workflow.delivery.routing import add_deliveries, has_rows, matching_channels
 from workflow.delivery.settings import Channel
 from workflow.delivery.tables import CANCELLED, DELIVERIES, HOLD, OWED, REMINDERS, next_id
 from workflow.rulebook import RULEBOOKS
@@ -70,7 +70,7 @@ def _remind_of_duties(
     store: Store, channels: Mapping[str, Channel], minutes: int, horizon: datetime, now: datetime
 ) -> None:
     bounds = {"horizon": to_micros(horizon), "minutes": minutes}
-    if not finds(store.database, _UNREMINDED, bounds):
+    if not has_rows(store.database, _UNREMINDED, bounds):
         return
     with store.database.writing() as connection:
         alike = defaultdict(list)
@@ -100,7 +100,7 @@ def _remind_of_hold(
         "due": to_micros(held.due),
     }
     reminded = select(REMINDERS).filter_by(**duty).where(REMINDERS.c.minutes <= minutes)
-    if finds(store.database, reminded):
+    if has_rows(store.database, reminded):
         return
     with store.database.writing() as connection:
         if connection.execute(reminded).first() is None:  # Another process may have come first.
@@ -116,5 +116,5 @@ def _rule_of(held: Held) -> str:
 def _add_reminder(connection: Connection, channels: Mapping[str, Channel], **row: Any) -> None:
     number = next_id(connection, REMINDERS)
     connection.execute(REMINDERS.insert().values(id=number, **row))
-    names = takers(channels, row["rulebook"], REMINDER, [row["party"]])
+    names = matching_channels(channels, row["rulebook"], REMINDER, [row["party"]])
     add_deliveries(connection, [{"reminder_id": number, "channel": name} for name in names])

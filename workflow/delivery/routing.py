@@ -30,7 +30,7 @@ _OUTBOX = (
 
 def route_notices(database: Database, channels: Mapping[str, Channel]) -> None:
     """A notice leaves the outbox in the transaction that makes its deliveries."""
-    while finds(database, _ANY_IN_OUTBOX):
+    while has_rows(database, _ANY_IN_OUTBOX):
         with database.writing() as connection:
             notices = connection.execute(_OUTBOX).all()
             if not notices:
@@ -42,7 +42,7 @@ def route_notices(database: Database, channels: Mapping[str, Channel]) -> None:
             wanted: list[dict[str, object]] = []
             for notice in notices:
                 to = json.loads(notice.body)["to"]
-                names = takers(channels, notice.rulebook, notice.kind, to)
+                names = matching_channels(channels, notice.rulebook, notice.kind, to)
                 if notice.key == CORRECTION_KEY:
                     # What it supersedes may be among these, so they are stored first.
                     add_deliveries(connection, wanted)
@@ -68,13 +68,15 @@ def reroute(database: Database, first_id: int) -> int:
     return len(rows)
 
 
-def finds(database: Database, query: Select[Any], bounds: Mapping[str, int] | None = None) -> bool:
+def has_rows(
+    database: Database, query: Select[Any], bounds: Mapping[str, int] | None = None
+) -> bool:
     """A look without the writer lock, since there is usually nothing to do."""
     with database.reading() as connection:
         return connection.execute(query, bounds).first() is not None
 
 
-def takers(
+def matching_channels(
     channels: Mapping[str, Channel], rulebook: str, kind: str, to: Sequence[str]
 ) -> list[str]:
     return [name for name, channel in channels.items() if channel.takes(rulebook, kind, to)]

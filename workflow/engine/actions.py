@@ -26,7 +26,7 @@ from workflow.wording import listed
 
 
 @dataclass(frozen=True)
-class Act:
+class ActionRequest:
     """Who acts, and why."""
 
     reason: str
@@ -61,7 +61,7 @@ class Act:
         return body
 
 
-def approve(batch: Batch, key: SubjectKey, event_id: int | None, act: Act) -> None:
+def approve(batch: Batch, key: SubjectKey, event_id: int | None, request: ActionRequest) -> None:
     position = batch.position(key, whole=True)
     log = position.log
     number = min(log.held, default=None) if event_id is None else _number(log, key, event_id)
@@ -71,7 +71,7 @@ def approve(batch: Batch, key: SubjectKey, event_id: int | None, act: Act) -> No
     at, body = Received.of(event)
     # A change that has come since could otherwise switch the second person off, or on.
     counts = (position.shared_log.count_by(at, event.id), None)
-    if body.origin and body.origin.account == act.origin.account:
+    if body.origin and body.origin.account == request.origin.account:
         times = zip((at, batch.clock.now()), counts, strict=True)
         if any(Review(position, body, *each).value(SECOND_PERSON) for each in times):
             raise BadInput(
@@ -79,21 +79,23 @@ def approve(batch: Batch, key: SubjectKey, event_id: int | None, act: Act) -> No
                 "is set, so another account must approve it"
             )
     batch.require_not_back_dated(key, batch.clock.now(), at)
-    act.record(batch, key, "approve", [event.id], [number])
+    request.record(batch, key, "approve", [event.id], [number])
     if position.is_shared:
         batch.announce(key, number)
     else:
         batch.catch_up(key, batch.clock.now())
 
 
-def void(batch: Batch, key: SubjectKey, event_id: int | None, everything: bool, act: Act) -> None:
+def void(
+    batch: Batch, key: SubjectKey, event_id: int | None, everything: bool, request: ActionRequest
+) -> None:
     position, now = batch.position(key, whole=True), batch.clock.now()
     numbers = _to_void(position, event_id, everything)
     if position.is_shared:
         _require_review_stays(position, numbers, now)
     latest = max(position.log.events[number].instant for number in numbers)
     batch.require_not_back_dated(key, now, reached_by(position.decision) or min(latest, now))
-    body = act.record(batch, key, "void", [position.log.events[n].id for n in numbers], numbers)
+    body = request.record(batch, key, "void", [position.log.events[n].id for n in numbers], numbers)
     if position.is_shared:
         if decision := retract(batch.context, batch.position(key), body, now):
             batch.accept(key, decision)
@@ -111,13 +113,13 @@ def void(batch: Batch, key: SubjectKey, event_id: int | None, everything: bool, 
         batch.catch_up(key, now)
 
 
-def explain_lateness(batch: Batch, notice_id: int, act: Act) -> None:
+def explain_lateness(batch: Batch, notice_id: int, request: ActionRequest) -> None:
     record = batch.trail.store.record(notice_id)
     if record is None or record.type != "notice":
         raise BadInput(f"there is no notice {notice_id}: see priceclock audit list --late")
     if not notice_of(record, None).late:
         raise BadInput(f"notice {notice_id} was not late")
-    act.record(batch, (record.rulebook, record.subject), "late_reason", [notice_id])
+    request.record(batch, (record.rulebook, record.subject), "late_reason", [notice_id])
 
 
 def _number(log: EventLog, key: SubjectKey, event_id: int) -> int:

@@ -7,11 +7,11 @@ from typing import Any
 
 from workflow.clock import Clock
 from workflow.engine import actions
-from workflow.engine.actions import Act
+from workflow.engine.actions import ActionRequest
 from workflow.engine.batch import Batch, mode_of
 from workflow.engine.outcome import Failure, Outcome, Warned
 from workflow.engine.previews import preview_in
-from workflow.engine.receipts import Receipt, next_left_behind
+from workflow.engine.receipts import Receipt, next_to_recover
 from workflow.engine.request import Decision
 from workflow.engine.submissions import Submission
 from workflow.errors import BadInput
@@ -94,7 +94,7 @@ class Engine:
 
         outcome = Outcome()
         while not self._dry_batch and (
-            left := next_left_behind(self.store, self.clock.now(), needed)
+            left := next_to_recover(self.store, self.clock.now(), needed)
         ):
             batch = Batch(self.store, self.clock, self._run_plugin)
             _receiving(left.submissions, left.received, decides=False)(batch)
@@ -139,8 +139,8 @@ class Engine:
         key: str = "",
     ) -> Outcome:
         """Let a held event count from its time of receipt. `event` is the id of its record."""
-        act, target = Act(reason, origin or Origin(), key=key), (rulebook, subject)
-        return self._act_on(target, lambda batch: actions.approve(batch, target, event, act))
+        request, target = ActionRequest(reason, origin or Origin(), key=key), (rulebook, subject)
+        return self._act_on(target, lambda batch: actions.approve(batch, target, event, request))
 
     def void(
         self,
@@ -159,17 +159,20 @@ class Engine:
 
         If a plug-in fails meanwhile, `PluginFailed` is raised and nothing is stored.
         """
-        act, target = Act(reason, origin or Origin(), authority, key), (rulebook, subject)
+        request, target = (
+            ActionRequest(reason, origin or Origin(), authority, key),
+            (rulebook, subject),
+        )
         return self._act_on(
-            target, lambda batch: actions.void(batch, target, event, everything, act), confirm
+            target, lambda batch: actions.void(batch, target, event, everything, request), confirm
         )
 
     def explain_lateness(
         self, notice_id: int, reason: str, *, origin: Origin | None = None
     ) -> Outcome:
         """Record why a notice was late. It stays a breach, and the report shows the reason."""
-        act = Act(reason, origin or Origin())
-        return self._commit(lambda batch: actions.explain_lateness(batch, notice_id, act))
+        request = ActionRequest(reason, origin or Origin())
+        return self._commit(lambda batch: actions.explain_lateness(batch, notice_id, request))
 
     def preview(self, rulebook: str, subject: str) -> Decision | None:
         """What the subject's next cut-off would decide if nobody acted. It stores nothing."""
@@ -211,24 +214,24 @@ class Engine:
         receipt: Receipt | None = None,
     ) -> Outcome:
         if self._dry_batch:
-            return _try_out(self._dry_batch, work)
+            return _dry_run(self._dry_batch, work)
         if receipt is None:
-            return self._commit_in_the_end(work, confirm, None)
+            return self._commit_with_retries(work, confirm, None)
         try:
-            return self._commit_in_the_end(work, confirm, receipt)
+            return self._commit_with_retries(work, confirm, receipt)
         except (BadInput, KeyboardInterrupt):  # Ctrl-C means that the sender has thought better.
             with suppress(Conflict):
                 receipt.drop()
             raise
         finally:
-            receipt.let_go()
+            receipt.release()
 
-    def _commit_in_the_end(
+    def _commit_with_retries(
         self, work: Callable[[Batch], None], confirm: Confirm | None, receipt: Receipt | None
     ) -> Outcome:
         def run_plugin(name: str, request: object) -> Any:
             if receipt:
-                receipt.put_by()
+                receipt.save()
             return self._run_plugin(name, request)
 
         confirmed: list[Warned] = []
@@ -271,7 +274,7 @@ def _is_among(submission: Submission, records: Sequence[Record]) -> bool:
     )
 
 
-def _try_out(batch: Batch, work: Callable[[Batch], None]) -> Outcome:
+def _dry_run(batch: Batch, work: Callable[[Batch], None]) -> Outcome:
     trail = batch.trail
     already = len(trail.added)
     batch.outcome = Outcome(unstored=trail.contents)

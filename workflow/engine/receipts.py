@@ -42,7 +42,7 @@ class Receipt:
         self.submissions = submissions
         self._received = received
 
-    def put_by(self) -> None:
+    def save(self) -> None:
         if self.id:
             return
         written = json.dumps([_to_json(each) for each in self.submissions])
@@ -70,23 +70,23 @@ class Receipt:
         """Raises `Conflict` if another writer has recorded the events first."""
         if self.id:
             self._store.drop_receipt(self.id)
-        self.let_go()
+        self.release()
 
-    def let_go(self) -> None:
+    def release(self) -> None:
         """Leave the row, if it is still there, to the next writer."""
         _IN_THIS_PROCESS.discard(self.id or "")
         self.id = None
 
 
-class LeftBehind(NamedTuple):
+class SavedReceipt(NamedTuple):
     id: str
     received: datetime
     submissions: list[Submission]
 
 
-def next_left_behind(
+def next_to_recover(
     store: Store, now: datetime, needed: Callable[[], Collection[SubjectKey]]
-) -> LeftBehind | None:
+) -> SavedReceipt | None:
     """The oldest receipt whose command has died, or whose subject is `needed` before it ends."""
     with store.database.reading() as connection:
         rows = connection.execute(_ALL).all() if _ANY.rows(connection) else []
@@ -94,17 +94,17 @@ def next_left_behind(
         keys = {(rulebook, subject) for rulebook, subject in json.loads(row.subjects)}
         if row.received > to_micros(now) or any(key[0] not in RULEBOOKS.names() for key in keys):
             continue
-        if _is_in_hand(row) and keys.isdisjoint(needed()):
+        if _is_still_running(row) and keys.isdisjoint(needed()):
             continue
         with store.database.reading() as connection:
             packed = connection.scalar(select(RECEIPTS.c.events).where(RECEIPTS.c.id == row.id))
         if packed:
             events = json.loads(zlib.decompress(packed))
-            return LeftBehind(row.id, from_micros(row.received), [*map(_from_json, events)])
+            return SavedReceipt(row.id, from_micros(row.received), [*map(_from_json, events)])
     return None
 
 
-def _is_in_hand(row: Any) -> bool:
+def _is_still_running(row: Any) -> bool:
     """Only a process on this machine can be seen to be alive."""
     if row.host != socket.gethostname():
         return False

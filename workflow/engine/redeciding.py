@@ -74,7 +74,9 @@ class _Rerun:
         self._parameters = parameters
         self._history = position.decisions
         self._on_record = list(_notices_on_record(position))
-        self._first_made = {_name(each.cause, each.basis): each for each in self._history.values()}
+        self._originals = {
+            _cause_id(each.cause, each.basis): each for each in self._history.values()
+        }
         self._end = self._find_end()
         self._steps: list[Decision] = []
         self._drafts: list[PublishedNotice] = []
@@ -112,7 +114,7 @@ class _Rerun:
     def _decide(self, turn: Turn) -> Decision:
         """A step keeps its time of publication, unless it now publishes something new."""
         request = DecisionRequest.for_turn(self._position, self._latest, turn, self._now)
-        first = self._first_made.get(_name(turn.cause, request))
+        first = self._originals.get(_cause_id(turn.cause, request))
         request = replace(
             request,
             own_notices=self._drafts,
@@ -203,7 +205,10 @@ class _Rerun:
         ids = listed(map(str, void.record_ids))
         step.remark(f"It was decided again without event{'s' * (len(void.record_ids) > 1)} {ids}.")
         for each in self._steps:
-            made, first = each.body, self._first_made.get(_name(each.body.cause, each.body.basis))
+            made, first = (
+                each.body,
+                self._originals.get(_cause_id(each.body.cause, each.body.basis)),
+            )
             is_new = made.set_aside == _NOT_APPROVED or not (first and first.set_aside)
             if made.set_aside and is_new and made.cause.name != Opened.name:
                 event = self._position.log.events[made.basis.events]
@@ -221,9 +226,9 @@ class _Rerun:
     def _body(self, step: RecordingStep) -> DecisionBody:
         latest = self._latest
         standing = latest.standing if latest else VOID
-        duties = _with_released(self._before.standing.duties, standing.duties, step.at)
+        duties = _with_released_duties(self._before.standing.duties, standing.duties, step.at)
         body = body_of(step, {}, standing.model_copy(update={"duties": duties}))
-        basis = _joined(body.basis, [each.body.basis for each in self._steps])
+        basis = _merged_basis(body.basis, [each.body.basis for each in self._steps])
         if latest:
             step.kept[latest.state] = self._context.trail.content(latest.state)
             basis.shared_events = latest.basis.shared_events
@@ -244,7 +249,7 @@ def _replaces(later: PublishedNotice, earlier: PublishedNotice) -> bool:
     return is_provisional and (not later.periods or bool({*later.periods} & {*earlier.periods}))
 
 
-def _name(cause: Cause, counts: Basis | DecisionRequest) -> tuple[str, object]:
+def _cause_id(cause: Cause, counts: Basis | DecisionRequest) -> tuple[str, object]:
     """What tells one of a subject's causes from the others, from one run to the next."""
     if cause.cut_off:
         return cause.name, cause.cut_off.at
@@ -271,7 +276,9 @@ def _notices_on_record(position: Position) -> Iterator[_OnRecord]:
     )
 
 
-def _with_released(before: Sequence[Duty], after: Sequence[Duty], at: datetime) -> list[Duty]:
+def _with_released_duties(
+    before: Sequence[Duty], after: Sequence[Duty], at: datetime
+) -> list[Duty]:
     """A duty that only a voided event opened stays on record, and is no breach.
 
     The rerun numbers its duties afresh, so they cannot be matched by their keys.
@@ -289,7 +296,7 @@ def _with_released(before: Sequence[Duty], after: Sequence[Duty], at: datetime) 
     ]
 
 
-def _joined(last: Basis, earlier: Sequence[Basis]) -> Basis:
+def _merged_basis(last: Basis, earlier: Sequence[Basis]) -> Basis:
     """The last basis, with everything that the earlier ones rest on."""
     every = [*earlier, last]
     parameters = {each.model_dump_json(): each for basis in every for each in basis.parameters}

@@ -110,16 +110,16 @@ def _subjects(scenario: Scenario) -> set[str]:
     return subjects
 
 
-def _leaves_key(event: TimedEvent) -> bool:
+def _stores_its_key(event: TimedEvent) -> bool:
     return event.refused is None and not (event.act and event.act.command == "withdraw")
 
 
-def _holds(now: object, then: object) -> bool:
+def _is_unchanged(now: object, then: object) -> bool:
     """A field that a later version has added is no change, at any depth."""
     if isinstance(now, dict) and isinstance(then, dict):
-        return all(_holds(now.get(name), value) for name, value in then.items())
+        return all(_is_unchanged(now.get(name), value) for name, value in then.items())
     if isinstance(now, list) and isinstance(then, list):
-        return len(now) == len(then) and all(map(_holds, now, then))
+        return len(now) == len(then) and all(map(_is_unchanged, now, then))
     return now == then
 
 
@@ -170,14 +170,14 @@ class Player:
             event
             for place, event in enumerate(events)
             if event.key not in stored
-            and (_leaves_key(event) or (place > done and event.at > from_micros(reached)))
+            and (_stores_its_key(event) or (place > done and event.at > from_micros(reached)))
         ]
 
     def _require_unchanged(self, event: TimedEvent, record_id: int) -> None:
         """Else the expectations would be checked against prices from the old files."""
         [record] = self.engine.store.records(RECORDS.c.id == record_id)
         then, now = Received.of(record).body, self._scenario.submission(event).body()
-        if not _holds(now.fields, then.fields) or then.overrides != now.overrides:
+        if not _is_unchanged(now.fields, then.fields) or then.overrides != now.overrides:
             raise BadInput(
                 f"{event.label}: its files or the parameters have changed since it was played "
                 f"into {self.engine.store.database}. Replay into a new store"

@@ -15,8 +15,8 @@ def table_faults(
     opens: Sequence[Owes],
 ) -> Iterator[str]:
     for row in table:
-        if strangers := {*row.sources, row.dest or row.sources[0]} - {*states}:
-            yield f"rule {row.rule} names unknown states: {sorted(strangers)}"
+        if unknown_states := {*row.sources, row.dest or row.sources[0]} - {*states}:
+            yield f"rule {row.rule} names unknown states: {sorted(unknown_states)}"
     yield from (unknown("state", end, states) for end in (*final, *lapsed) if end not in states)
     yield from _unknown_deadlines(table, deadlines, opens)
     # A table that declares none of these leaves its ends and its notices to the rulebook's code.

@@ -63,7 +63,7 @@ _WORTH_LOOKING_UP = 20_000
 """Fewer bytes than this are compressed sooner than the database is asked about them."""
 _COMPRESSION = 4
 """On a day's prices, zlib's default level takes over twice as long to save 6% more."""
-_MOST_BOUND = 10_000
+_MOST_BIND_VALUES = 10_000
 """A database takes only so many values in one statement."""
 
 
@@ -175,7 +175,9 @@ class Store:
         after = min((each.id for each in notices), default=0)
         with self.database.reading() as connection:
             for book in {each.rulebook for each in notices}:
-                for names in _in_lots({each.subject for each in notices if each.rulebook == book}):
+                for names in _in_batches(
+                    {each.subject for each in notices if each.rulebook == book}
+                ):
                     wanted = {"book": book, "names": names, "after": after}
                     for row in connection.execute(_CORRECTIONS, wanted):
                         found |= dict.fromkeys(superseded_ids(row.body), row.id)
@@ -244,7 +246,7 @@ class Store:
             if record_id != read_to and (needs_next_ids or _any_moved(connection, read)):
                 raise Conflict
             if receipt:
-                _use_up(connection, receipt)
+                _delete_receipt(connection, receipt)
             if was_empty:
                 identity = StoreBody(mode=mode, store_id=str(uuid.uuid4()))
                 entries = [Entry("store", "", "", identity), *entries]
@@ -264,14 +266,14 @@ class Store:
     def drop_receipt(self, receipt: str) -> None:
         """Raises `Conflict` if another writer has recorded its events first."""
         with self.database.writing() as connection:
-            _use_up(connection, receipt)
+            _delete_receipt(connection, receipt)
 
     def _pack_new(self, contents: Mapping[str, bytes]) -> list[dict[str, object]]:
         """A file that grows through the day gives mostly what the store already holds."""
         new = contents.keys() - self._just_stored.keys()
         if not _are_small(contents):
             with self.database.reading() as connection:
-                for digests in _in_lots(contents):
+                for digests in _in_batches(contents):
                     new -= set(connection.scalars(_KNOWN_DIGESTS, {"digests": digests}))
         return [
             {"digest": key, "compressed": zlib.compress(contents[key], _COMPRESSION)}
@@ -320,7 +322,7 @@ def _head(connection: Connection) -> tuple[int, str]:
     return record_id, digest
 
 
-def _use_up(connection: Connection, receipt: str) -> None:
+def _delete_receipt(connection: Connection, receipt: str) -> None:
     if not connection.execute(RECEIPTS.delete().where(RECEIPTS.c.id == receipt)).rowcount:
         raise Conflict
 
@@ -329,6 +331,9 @@ def _any_moved(connection: Connection, read: Sequence[Position]) -> bool:
     return any(has_moved(connection, each) for each in read)
 
 
-def _in_lots(values: Iterable[str]) -> list[list[str]]:
+def _in_batches(values: Iterable[str]) -> list[list[str]]:
     listed = list(values)
-    return [listed[start : start + _MOST_BOUND] for start in range(0, len(listed), _MOST_BOUND)]
+    return [
+        listed[start : start + _MOST_BIND_VALUES]
+        for start in range(0, len(listed), _MOST_BIND_VALUES)
+    ]
