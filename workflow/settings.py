@@ -73,7 +73,7 @@ class Settings(BaseSettings):
 
     @property
     def database(self) -> Database:
-        """Not yet connected to."""
+        """The store's database, with no connection made yet."""
         return Database(self.db.get_secret_value())
 
     @property

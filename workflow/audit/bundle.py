@@ -151,7 +151,7 @@ def _line(each: Record | Branch) -> bytes:
 
 
 class Bundle:
-    """A `RecordSource`."""
+    """An open bundle, from which a `ChainWalk` can read records and contents."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive

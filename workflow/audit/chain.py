@@ -28,7 +28,7 @@ class RecordSource(Protocol):
         """Each record's columns as they were found, in order, or a `Branch` for a withheld run."""
 
     def content(self, digest: str) -> Iterator[bytes]:
-        """In pieces. Raises `KeyError` if it is missing, and `ValueError` if it is unreadable."""
+        """A content in pieces. Raises `KeyError` if it is missing, and `ValueError` if damaged."""
 
 
 class _Decision(BaseModel):

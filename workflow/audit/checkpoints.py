@@ -33,10 +33,10 @@ class Checkpoint(BaseModel):
     format: Literal["priceclock-checkpoint-1"]
     store_id: Annotated[str, Field(pattern=r"^[\w-]+$")]
     records: Annotated[int, Field(gt=0)]
-    """How many there were, and so the id of the last."""
+    """How many records the trail had, which is also the id of the last."""
     hash: _Hash
     signed_at: Annotated[str, Field(pattern="^[0-9T:Z-]{20}$")]
-    """By the signer's own clock, in UTC."""
+    """The time is by the signer's own clock, in UTC."""
     signature: Signature
     tree: _Hash | None = None
     """The root of the Merkle tree of the same records. Release 0.1.0 did not give it."""

@@ -45,7 +45,7 @@ class Comparison:
     """The ids of the notices compared."""
     final: list[int]
     pairs: list[PricePair]
-    """Changed or not, by table and then by period."""
+    """Every pair is listed, changed or not, by table and then by period."""
 
     @property
     def changes(self) -> list[PricePair]:

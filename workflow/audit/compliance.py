@@ -37,7 +37,7 @@ class Tally(NamedTuple):
     assumed: bool
     """The time is a target, not law, so nothing here is a breach."""
     counts: dict[str, int]
-    """For each of `STATUSES`."""
+    """How many duties have each of `STATUSES`."""
 
     @property
     def total(self) -> int:
@@ -79,9 +79,9 @@ class Breach(NamedTuple):
 class ComplianceReport:
     due: TimeRange
     tallies: list[Tally]
-    """By rulebook, party and rule."""
+    """They are sorted by rulebook, party and rule."""
     breaches: list[Breach]
-    """Earliest due first."""
+    """The one that was due earliest comes first."""
     missing_days: dict[str, list[date]] = field(default_factory=dict)
     """The trading days of each rulebook that nothing is known about, between days on record."""
 

@@ -47,7 +47,7 @@ class Input(NamedTuple):
 @dataclass(frozen=True)
 class Dossier:
     notice: PublishedNotice
-    """With its tables. Its `basis` names the plug-ins and the parameters."""
+    """The notice has its tables. Its `basis` names the plug-ins and the parameters."""
     hash: str
     decision_id: int
     decision: DecisionBody

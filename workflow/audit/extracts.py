@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Extract(BaseModel):
-    """The tree would let anyone withhold one more record. This signature shows that nobody has."""
+    """What a partial bundle discloses.
+
+    The Merkle tree alone would let anyone withhold one more record. The signature prevents that.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
 

@@ -13,7 +13,7 @@ from workflow.store.tables import RECORDS
 
 
 def decided_subjects(store: Store, wanted: NoticeFilter) -> list[SubjectKey]:
-    """Those with a decision that fits the filter's rulebook, subject and time, oldest first."""
+    """The subjects with a decision that fits the filter's names and times, oldest first."""
     columns = RECORDS.c
     query = select(columns.rulebook, columns.subject).where(
         columns.type == "decision", wanted.published.condition(columns.at, columns.rulebook)

@@ -127,7 +127,7 @@ def _matching(records: Iterable[_Outline], wanted: Selection) -> Iterator[_Outli
 
 
 def _histories(snapshot: Snapshot, subjects: set[SubjectKey], times: TimeRange) -> set[int]:
-    """Each subject from its start, as its decisions rest on that, to the end of the times."""
+    """The ids of the subjects' records up to the range's end, since each rests on those before."""
     shared = {(rulebook, SHARED_SUBJECT) for rulebook, _ in subjects}
     records = [each for each in _outlines(snapshot) if each.key in subjects or each.key in shared]
     so_far = TimeRange(until=times.until)

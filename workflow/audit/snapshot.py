@@ -96,14 +96,14 @@ class Snapshot:
                 return
 
     def _allow_bad_text(self, error: sqlite3.OperationalError) -> None:
-        """Only once it is needed, since decoding in Python is slower than in the driver."""
+        """Decode leniently from now on. It is not the default, because it is slower."""
         if "decode" not in str(error) or self._driver.text_factory is not str:
             raise error
         self._driver.text_factory = _lenient_text
 
 
 class _BadText(str):
-    """Not UTF-8. It is not of the type of any column, and equals no text that is."""
+    """Stored text that is not UTF-8. Its own type makes it fail the check of a column's type."""
 
 
 def _lenient_text(stored: bytes) -> str:

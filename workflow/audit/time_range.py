@@ -48,7 +48,7 @@ class TimeRange:
     def condition(
         self, micros: ColumnElement[Any], rulebook: ColumnElement[Any]
     ) -> ColumnElement[bool]:
-        """`holds`, in SQL."""
+        """The test that `holds` makes, as an SQL condition."""
         if not self:
             return true()
         spans = [(rulebook.in_(names), self._micros(zone)) for zone, names in self._zones().items()]

@@ -27,9 +27,9 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Verification:
     fault: Fault | None
-    """The first one found: `kind`, `record_id` and `message`."""
+    """The first fault that was found, if any."""
     records: int
-    """How many passed, from the first."""
+    """How many records passed, counting from the first."""
     head: str | None
     """The hash of the last that passed."""
     store_id: str | None

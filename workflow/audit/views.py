@@ -23,7 +23,7 @@ _QUERIES = {
 
 
 def check_views(snapshot: Snapshot) -> None:
-    """One subject at a time, once the chain has passed. Raises the first `Fault`."""
+    """Check each subject's rows. The chain must have passed. Raises the first `Fault`."""
     expected_rows = dict.fromkeys(_COLUMNS, 0)
     rows = snapshot.stream(
         f"{_OUTLINES} WHERE subject NOT IN ('', '{SHARED_SUBJECT}') ORDER BY rulebook, subject, id"

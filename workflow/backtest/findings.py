@@ -24,7 +24,7 @@ class Finding:
     rulebook: str
     subject: str
     periods: list[int] = field(default_factory=list)
-    """Those whose final prices would differ, or would be final on only one side."""
+    """The periods whose final prices would differ, or would be final on only one side."""
     dollars: Decimal | None = None
     """How much more buyers would have paid, or None if no quantity is on record."""
     prices_changed: int = 0
@@ -35,7 +35,7 @@ class Finding:
     failure: str | None = None
     """Why the subject could not be tested."""
     has_final_price: bool = True
-    """False if neither side has one, unless every event was voided."""
+    """It is False if neither side has a final price, unless every event was voided."""
     parameters: set[str] = field(default_factory=set)
     read: set[SubjectKey] = field(default_factory=set)
 
@@ -115,7 +115,7 @@ def _compare(store: Store, position: Position, was: SubjectOutcome, new: Subject
 
 
 def _departures(position: Position, was: SubjectOutcome, new: SubjectOutcome) -> Iterator[str]:
-    """The parties acted under the real rules, and might have acted otherwise under these."""
+    """Notes on where the parties, who acted under the real rules, might have acted otherwise."""
     names = {each.id: f"event {each.id} ({each.kind})" for each in position.log.events.values()}
     for event_id in sorted(new.set_aside.keys() - was.set_aside.keys()):
         reason = new.set_aside[event_id].rstrip(".")

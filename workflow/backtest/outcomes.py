@@ -18,10 +18,10 @@ class SubjectOutcome:
     set_aside: dict[int, str]
     """Why each event had no effect, by its id in the real store."""
     held: set[int]
-    """The events that still wait for approval, likewise."""
+    """The ids in the real store of the events that still wait for approval."""
     failure: str | None
     parameters: set[str]
-    """The names of those that its decisions read."""
+    """The names of the parameters that its decisions read."""
     read: set[SubjectKey]
     """The subjects whose notices it used."""
     notes: list[str] = field(default_factory=list)

@@ -54,7 +54,7 @@ class Backtest:
 
     @property
     def dollars(self) -> Decimal | None:
-        """The sum of those that are known. None if prices would differ and none is."""
+        """The sum of the known amounts. It is None if prices would differ and none is known."""
         known = [each.dollars for each in self.changed if each.dollars is not None]
         return sum(known, Decimal("0.00")) if known or not self.changed else None
 

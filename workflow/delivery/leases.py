@@ -83,7 +83,7 @@ _NEXT = (
 class Lease:
     delivery_id: int
     attempt: int
-    """Its number. Once there is a later attempt, this lease has lapsed and sets no more waits."""
+    """The attempt's number. Once there is a later one, this lease has lapsed and sets no waits."""
     notice_id: int | None
     reminder_id: int | None
     reached: list[str]

@@ -42,7 +42,7 @@ class Message:
 @dataclass(frozen=True)
 class Result:
     outcome: str
-    """For the record of attempts and the log, so it holds no secret."""
+    """This goes into the record of attempts and the log, so it holds no secret."""
     is_delivered: bool = False
     is_outage: bool = False
     """The fault is the channel's, so no other message would fare better just now."""

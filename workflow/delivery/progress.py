@@ -48,7 +48,7 @@ class Attempt(NamedTuple):
 class Delivery:
     type: str
     id: int
-    """The notice's or the reminder's."""
+    """The id of the notice or the reminder."""
     rulebook: str
     subject: str
     kind: str

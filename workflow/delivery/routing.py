@@ -71,7 +71,7 @@ def reroute(database: Database, first_id: int) -> int:
 def has_rows(
     database: Database, query: Select[Any], bounds: Mapping[str, int] | None = None
 ) -> bool:
-    """A look without the writer lock, since there is usually nothing to do."""
+    """Look without taking the writer lock, since there is usually nothing to do."""
     with database.reading() as connection:
         return connection.execute(query, bounds).first() is not None
 

@@ -27,13 +27,13 @@ from workflow.wording import listed
 
 @dataclass(frozen=True)
 class ActionRequest:
-    """Who acts, and why."""
+    """Who asks for an action, and why."""
 
     reason: str
     origin: Origin
     authority: str | None = None
     key: str = ""
-    """Lets a replay see that it has already done this."""
+    """The idempotency key, by which a replay sees that it has already done this."""
 
     def __post_init__(self) -> None:
         if not self.reason.strip():

@@ -51,7 +51,7 @@ class Batch:
         self.context = DecisionContext(self.trail, run_plugin, self._bring_up_to)
         self.clock = clock
         self.outcome = Outcome()
-        """All but its records, which have their ids only once they are committed."""
+        """It lacks its records, because they get their ids only when they are committed."""
         self._is_busy = is_busy
         self._started = clock.now()
         self._written: set[SubjectKey] = set()
@@ -154,7 +154,10 @@ class Batch:
             self.take(key, turn)
 
     def _bring_up_to(self, key: SubjectKey, place: Place) -> None:
-        """A subject that is stuck is read as it stands, so that it holds up no other."""
+        """Decide what another subject has due before `place`, so that it can be read as of then.
+
+        A subject that is stuck is read as it stands, so that it holds up no other.
+        """
         if key in self._deciding or (self._is_busy and self._is_busy(key)):
             return
         while turn := (position := self.trail.position(key)).free_turn:

@@ -14,6 +14,7 @@ from workflow.store.records import LAST_ID
 from workflow.store.store import SubjectKey
 
 _AT_ONCE = 0
+"""The rank of a decision that comes before all others at its instant."""
 
 
 class Place(NamedTuple):
@@ -70,7 +71,7 @@ class DecisionContext:
     """Inputs as they were read from their files, by digest, so that errors can name rows."""
 
     def as_it_stood(self, key: SubjectKey, place: Place | None) -> PastState:
-        """Another subject at a decision's place, or with no place at its latest."""
+        """Another subject as a decision at `place` sees it. With no place, it is seen as it is."""
         if place and self.bring_up_to:
             self.bring_up_to(key, place)
         self.trail.rest_on(key)

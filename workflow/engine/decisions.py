@@ -44,7 +44,7 @@ def decide(request: DecisionRequest, context: DecisionContext) -> Decision:
 
 
 def decide_or_set_aside(request: DecisionRequest, context: DecisionContext) -> Decision:
-    """An event that is already on record cannot be refused, so it is left without effect."""
+    """Like `decide`, but an event that the rulebook refuses stays on record without effect."""
     try:
         return decide(request, context)
     except (BadInput, NothingNew) as refusal:

@@ -139,7 +139,8 @@ class Engine:
         key: str = "",
     ) -> Outcome:
         """Let a held event count from its time of receipt. `event` is the id of its record."""
-        request, target = ActionRequest(reason, origin or Origin(), key=key), (rulebook, subject)
+        request = ActionRequest(reason, origin or Origin(), key=key)
+        target = (rulebook, subject)
         return self._act_on(target, lambda batch: actions.approve(batch, target, event, request))
 
     def void(
@@ -159,10 +160,8 @@ class Engine:
 
         If a plug-in fails meanwhile, `PluginFailed` is raised and nothing is stored.
         """
-        request, target = (
-            ActionRequest(reason, origin or Origin(), authority, key),
-            (rulebook, subject),
-        )
+        request = ActionRequest(reason, origin or Origin(), authority, key)
+        target = (rulebook, subject)
         return self._act_on(
             target, lambda batch: actions.void(batch, target, event, everything, request), confirm
         )

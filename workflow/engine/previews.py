@@ -29,7 +29,7 @@ def preview(store: Store, rulebook: str, subject: str, now: datetime) -> Decisio
 
 
 def preview_in(batch: Batch, key: SubjectKey) -> Decision | None:
-    """The same, on a batch that will not be committed."""
+    """Like `preview`, but in a given batch, which must never be committed."""
     now = batch.clock.now()
     position = batch.position(key)
     turn = position.free_turn

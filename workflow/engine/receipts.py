@@ -1,4 +1,4 @@
-"""Events that are put by while a command prices them, in case the command is killed.
+"""Events that are saved while a command prices them, in case the command is killed.
 
 They cannot go into the trail yet, because a refused event must leave nothing there.
 """
@@ -87,7 +87,7 @@ class SavedReceipt(NamedTuple):
 def next_to_recover(
     store: Store, now: datetime, needed: Callable[[], Collection[SubjectKey]]
 ) -> SavedReceipt | None:
-    """The oldest receipt whose command has died, or whose subject is `needed` before it ends."""
+    """The oldest receipt whose command has died, or one of whose subjects is `needed` now."""
     with store.database.reading() as connection:
         rows = connection.execute(_ALL).all() if _ANY.rows(connection) else []
     for row in rows:

@@ -51,7 +51,7 @@ def redecide(
     now: datetime,
     parameters: Sequence[ParameterInForce] = (),
 ) -> Decision:
-    """`position` holds all of the subject's records, and the void. It must have a decision."""
+    """Decide again. `position` must hold all the records, among them a decision and the void."""
     rerun = _Rerun(context, position, now, parameters)
     rerun.run()
     return rerun.conclude(void)
@@ -112,7 +112,10 @@ class _Rerun:
             events.pop(turn.number or 0, None)
 
     def _decide(self, turn: Turn) -> Decision:
-        """A step keeps its time of publication, unless it now publishes something new."""
+        """Decide one turn again, as of when it was first decided if its notices come out the same.
+
+        Later deadlines count from the time of publication, so an unchanged step must keep its own.
+        """
         request = DecisionRequest.for_turn(self._position, self._latest, turn, self._now)
         first = self._originals.get(_cause_id(turn.cause, request))
         request = replace(
@@ -149,7 +152,7 @@ class _Rerun:
         )
 
     def _same(self, draft: StoredNotice, published: _OnRecord) -> bool:
-        """Under another version of the rules, other words do not make another notice."""
+        """Wording is compared only if the notice was published under this version of the rules."""
         is_same_version = published.decision.version == self._book.version
         fields = _SUBSTANCE | {"title", "text"} if is_same_version else _SUBSTANCE
         return all(getattr(draft, name) == getattr(published.notice, name) for name in fields)
@@ -171,6 +174,7 @@ class _Rerun:
             self._drafts.append(draft)
 
     def conclude(self, void: ActionBody) -> Decision:
+        """Set the rerun's notices beside those that stand, and make one decision of it all."""
         superseded = [each for each in self._on_record if each.notice.superseded_by is None]
         new: list[PublishedNotice] = []
         for draft in self._drafts:

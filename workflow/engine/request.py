@@ -27,7 +27,7 @@ class DecisionRequest:
     cause: Cause
     now: datetime
     place: Place | None
-    """As of when other subjects are seen. With None, all that is on record is seen."""
+    """Other subjects are seen as they stood here. With None, all that is on record is seen."""
     shared_events: Sequence[EventBody]
     """The shared events that count: the first `shared_count`, less the voided ones."""
     shared_count: int
@@ -38,7 +38,7 @@ class DecisionRequest:
     parameters: Sequence[ParameterInForce] = ()
     """Values to use in place of today's tables, when a decision is made again."""
     own_notices: Sequence[PublishedNotice] | None = None
-    """What to take for the subject's earlier notices, while it is decided again after a void."""
+    """These stand in for the subject's earlier notices while it is decided again after a void."""
 
     @classmethod
     def for_turn(
@@ -49,7 +49,7 @@ class DecisionRequest:
         now: datetime,
         event: EventBody | None = None,
     ) -> "DecisionRequest":
-        """`event` is for one that is not yet on record."""
+        """Give `event` only if the turn's event is not yet on record."""
         if event is None and turn.number:
             event = Received.of(position.log.events[turn.number]).body
         count = turn.shared_count(position.shared_log)

@@ -16,7 +16,10 @@ from workflow.store.tables import RECORDS
 
 
 class Trail:
-    """An added record has the id that it will get if no other writer commits first."""
+    """The store as far as `head`, and the records added since, which are not yet committed.
+
+    An added record has the id that it will get if no other writer commits first.
+    """
 
     def __init__(self, store: Store, head: int, contents: dict[str, bytes] | None = None) -> None:
         self.store = store
@@ -26,7 +29,7 @@ class Trail:
         self.contents = {} if contents is None else contents
         """Content that may not be in the store, by digest."""
         self.needs_next_ids = False
-        """Whether a decision rests on an added record, whose id must therefore come true."""
+        """Whether a decision refers to an added record, so that the commit must give it that id."""
         self._added_to: dict[SubjectKey, list[Record]] = defaultdict(list)
         self._stored: dict[tuple[SubjectKey, bool], Position] = {}
         self._current: dict[tuple[SubjectKey, bool], Position] = {}

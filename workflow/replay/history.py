@@ -37,7 +37,7 @@ class Happening(NamedTuple):
 @dataclass(frozen=True)
 class History:
     happenings: list[Happening]
-    """In the order of the trail. An act's `number` is a place in this list, from 1."""
+    """They are in the order of the trail. An act's `number` is a place in this list, from 1."""
     delays: list[Delay]
     until: datetime
     positions: dict[SubjectKey, Position]
@@ -102,7 +102,10 @@ def _began(records: Sequence[Record], place: int) -> datetime:
 
 
 def _kept_in_order(records: Sequence[Record], times: dict[int, datetime]) -> dict[int, datetime]:
-    """A replay takes an instant's entries before its cut-offs, so one that came after moves on."""
+    """Move an entry a microsecond on if it came after a decision at its own instant.
+
+    A replay would otherwise take it first, since it takes an instant's entries before its cut-offs.
+    """
     ticks: Counter[datetime] = Counter()
     latest: dict[SubjectKey, Record] = {}
     moved = dict(times)

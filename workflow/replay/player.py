@@ -40,7 +40,7 @@ class Replay:
     is_whole: bool
 
     def notice_count(self) -> int:
-        """Without reading them, since a long replay's would fill the memory."""
+        """Count the notices without reading them, since a long replay's would fill the memory."""
         is_notice = (RECORDS.c.rulebook == self.scenario.rulebook) & (RECORDS.c.type == "notice")
         with self.store.database.reading() as connection:
             subjects = connection.scalars(select(RECORDS.c.subject).where(is_notice))
@@ -174,7 +174,7 @@ class Player:
         ]
 
     def _require_unchanged(self, event: TimedEvent, record_id: int) -> None:
-        """Else the expectations would be checked against prices from the old files."""
+        """Refuse a changed event, or the expectations would be checked against the old prices."""
         [record] = self.engine.store.records(RECORDS.c.id == record_id)
         then, now = Received.of(record).body, self._scenario.submission(event).body()
         if not _is_unchanged(now.fields, then.fields) or then.overrides != now.overrides:

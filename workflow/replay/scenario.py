@@ -121,7 +121,7 @@ class TimedEvent:
     """Set where the entry is an approval, a void or a withdrawal, and no event."""
     on_record: OnRecord | None = None
     rulebook: str | None = None
-    """Set where it is not the scenario's."""
+    """The entry's rulebook, where that is not the scenario's."""
 
 
 class Delay(NamedTuple):
@@ -141,9 +141,9 @@ class Scenario:
     title: str
     parameters: dict[str, Any]
     events: list[TimedEvent]
-    """In order of time, then of the file."""
+    """They are in order of time, and at one time in the order of the file."""
     outages: list[tuple[datetime, datetime]]
-    """From and to when the engine is down. Events still arrive, and wait."""
+    """The start and end of each time that the engine is down. Events still arrive, and wait."""
     expect: list[dict[str, Any]] | None
     dates: str | None = None
     delays: Sequence[Delay] = ()
@@ -229,7 +229,7 @@ def subject_key(rulebook: str, written: str) -> SubjectKey:
 
 
 def _outages(written: _WrittenFile) -> tuple[list[tuple[datetime, datetime]], list[Delay]]:
-    """Those of the whole engine, and those of one subject."""
+    """The outages of the whole engine, and those of single subjects."""
     instant = local_time(RULEBOOKS[written.rulebook].zone)
     outages, delays = [], []
     for each in written.outages:

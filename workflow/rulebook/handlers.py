@@ -17,7 +17,7 @@ class Handlers:
         self.after_shared_event: Callable[[Any], None] | None = None
 
     def on(self, *triggers: Any) -> Callable[[Handler], Handler]:
-        """Handle these event classes as `(timeline, event)`, or cut-offs' names likewise."""
+        """Call `handler(timeline, event_or_cut_off)` for these event classes or cut-offs' names."""
 
         def register(handler: Handler) -> Handler:
             for trigger in triggers:

@@ -19,7 +19,7 @@ class Owed(BaseModel):
     what: str
     about: str = ""
     deadline: str | None = None
-    """Its time by name, since a declared holiday can still move it."""
+    """The deadline is kept by name, since a declared holiday can still move its time."""
     due: AwareDatetime | None = None
     """A fixed time, in place of `deadline`."""
     assumed: bool = False
@@ -45,7 +45,7 @@ Entry = TypeVar("Entry", bound=Owed)
 
 
 class Ledger(Generic[Entry]):
-    """Keeps `entries` in place. `now` is when the event came or the cut-off fell."""
+    """A ledger changes `entries` in place. `now` is when the event came or the cut-off fell."""
 
     def __init__(
         self,

@@ -19,7 +19,7 @@ class Heading(BaseModel):
     text: str
     to: tuple[str, ...]
     due: AwareDatetime | None = None
-    """None where no rule sets a time."""
+    """It is None where no rule sets a time."""
     periods: tuple[int, ...] = ()
     price_status: Literal["provisional", "final"] | None = None
     """Lets an auditor set a subject's provisional `prices` or `figures` beside its final ones."""
@@ -54,7 +54,7 @@ class Basis(BaseModel):
     events: int
     """It rests on this many of the subject's events, from the first."""
     shared_events: int
-    """Likewise, of the rulebook's shared events."""
+    """It rests on this many of the rulebook's shared events, from the first."""
     inputs: list[str]
     """Digests of the inputs and earlier results that were read."""
     notices: list[int]

@@ -32,7 +32,7 @@ class Deadline:
     words: str
     """The time as the rules state it, such as "1200 on the second business day"."""
     at: Callable[..., datetime | None]
-    """Works it out from the timeline. None means that it is not running."""
+    """This works out the time from the timeline, and gives None if the deadline is not running."""
     _: KW_ONLY
     decides: str = ""
     """What is decided then. Giving it makes the deadline a cut-off, which triggers rows."""
@@ -69,7 +69,7 @@ class Publishes:
     rule: str | None = None
     """Given only where the notice comes under another rule than its row."""
     when: Condition | None = None
-    """Asked of the `Move`, for a notice that is not always needed."""
+    """The notice is published only if this condition holds for the `Move`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ class Owes:
     assumed: bool = False
     """Whether its time is a target and not law."""
     when: Condition | None = None
-    """Asked of the `Move`, for a duty that is not always opened."""
+    """The duty is opened only if this condition holds for the `Move`."""
 
     @property
     def condition(self) -> str:
@@ -107,7 +107,7 @@ class Transition:
     """None leaves the state as it is."""
     rule: str
     when: Condition | None = None
-    """Asked of the facts that the move is given."""
+    """The row is taken only if this condition holds for the facts that the move is given."""
     _: KW_ONLY
     does: Callable[[Move[Any]], None] | None = None
     """Notes something in the subject's state. Its docstring goes into the timetable."""

@@ -36,7 +36,7 @@ class Duty(BaseModel):
     """The time is a target, not law, and missing it is never reported as a breach."""
     notes: list[str] = []
     key: str = ""
-    """Tells it from the subject's other duties, from one decision to the next."""
+    """The key identifies the duty within its subject, from one decision to the next."""
 
     @property
     def is_open(self) -> bool:
@@ -115,7 +115,7 @@ class Standing(BaseModel):
     """Periods by state, where each has its own."""
     cut_offs: list[CutOff] = []
     duties: list[Duty] = []
-    """All of them, past ones too."""
+    """Every duty is listed, including those that have been met or closed."""
     is_finished: bool = False
     """Whether the machine has reached its end."""
 

@@ -26,16 +26,16 @@ class Step(Protocol):
     at: datetime
     """When the event was received, or the cut-off fell."""
     now: datetime
-    """When notices will go out. Later than `at` after an outage."""
+    """When notices will go out. After an outage, that is later than `at`."""
 
     def parameter(self, parameter: Parameter[T], on: date) -> T:
         """The value in force on a day. A day with no value is an error."""
 
     def optional_parameter(self, parameter: Parameter[T], on: date) -> T | None:
-        """The same, for a parameter that may be unset."""
+        """The value in force on a day, or None if the day has none."""
 
     def plugin_version(self, name: str) -> str:
-        """Also puts the plug-in on record, for a step that reuses its earlier results."""
+        """A plug-in's version. Asking puts it on record, for a step that reuses earlier results."""
 
     def call(self, plugin: str, request: object) -> Any:
         """Call a pricing plug-in."""

@@ -60,7 +60,7 @@ class Timeline(Generic[State]):
         return str(self._fields.stage)
 
     def facts(self) -> Any:
-        """What conditions are asked of, unless a move is given facts of its own."""
+        """The object that rows' conditions are given, unless a move has facts of its own."""
         return self.state
 
     @cached_property

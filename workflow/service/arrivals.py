@@ -23,7 +23,7 @@ class Arrival:
     at: datetime
     """When it last changed, or was moved in."""
     changed_ns: int
-    """The same by the file system's clock, which tells apart items that share an `at`."""
+    """That time by the file system's clock, which tells apart items that share an `at`."""
     fingerprint: frozenset[tuple[Path, int, int, int]]
     first_seen: float
 
@@ -42,7 +42,7 @@ class Arrivals:
         self.looked_at: datetime | None = None
 
     def look(self) -> list[Arrival]:
-        """All that seems whole, oldest first."""
+        """The items that seem to be whole, oldest first."""
         started = self._clock.now()
         known = {}
         epoch = None

@@ -31,7 +31,7 @@ class Checks:
         return jump is None
 
     def look_at_store(self) -> None:
-        """At most once a poll, so that a backlog is not slowed."""
+        """Check for future records and pressing holds. Once a poll is enough, even in a backlog."""
         if time.monotonic() < self._next_look:
             return
         self._next_look = time.monotonic() + self._poll_seconds

@@ -58,7 +58,7 @@ class Claims:
         self._lock_file = None
 
     def unfinished(self) -> list[Path]:
-        """Oldest first."""
+        """The claims that have not been put away, oldest first."""
         return _claims_in(self._taking)
 
     def refused(self) -> list[Path]:

@@ -31,7 +31,7 @@ _STUCK = "it is stuck, so cut-offs no longer wait for it"
 
 
 def _is_outage(error: Exception) -> bool:
-    """A `StoreUnavailable` with no cause is lost content: the database itself answers."""
+    """Whether waiting may help. A `StoreUnavailable` with no cause is not the database's."""
     if isinstance(error, StoreUnavailable):
         return error.__cause__ is not None and not isinstance(error, StoreDamaged)
     return isinstance(error, exc.OperationalError | exc.TimeoutError)
@@ -83,7 +83,7 @@ class Dispatcher:
         self._checks = Checks(store, clock, settings, health)
 
     def do_next(self) -> bool:
-        """One piece of work. False if there is none for now."""
+        """Do one piece of work. Returns False if there is none for now."""
         if not self._checks.is_clock_steady():
             self._wait.restart()
             return False
@@ -151,7 +151,10 @@ class Dispatcher:
         self._report(outcome)
 
     def _is_on_record(self, item: Item) -> bool:
-        """One key shows it. An event that said nothing new left none, and might be new by now."""
+        """Whether the item was recorded before a crash, as any one of its keys shows.
+
+        An event that said nothing new stored no key, and must not get a second try.
+        """
         return bool(
             self._store.records(
                 RECORDS.c.rulebook == item.submissions[0].intake.rulebook.name,

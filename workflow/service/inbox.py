@@ -37,7 +37,7 @@ class Backlog(NamedTuple):
     """All that arrived up to and including this instant has been dealt with."""
     waiting: int = 0
     next_item: Item | None = None
-    """The oldest, if it has been read and is this process's to record."""
+    """The oldest item, if it has been read and is this process's to record."""
 
 
 class Inbox:
@@ -55,7 +55,7 @@ class Inbox:
         self._looked_at = _NEVER
         self._unclaimed: list[datetime] = []
         self._claimed: dict[Path, Item | None] = {}
-        """Oldest first, with None for one that is not yet read."""
+        """The item of each claim, oldest first. It is None until it has been read."""
         self._unmoved: dict[Path, str | None] = {}
         """Claims that are finished with but not yet put away, each with any refusal."""
 
@@ -111,7 +111,7 @@ class Inbox:
             self._put_away()  # If it cannot, the next look tries again and reports it.
 
     def refuse_taken(self, event_key: str, reason: str) -> None:
-        """For an event that was recorded undecided, and that its rulebook then would not have."""
+        """Move an item from `taken` to `refused`, because its event was later set aside."""
         if claim := self._claims.taken_with(event_key):
             reason = f"{reason}. The event is in the audit trail, without effect"
             self.finish(next(claim.iterdir(), claim / "-"), reason)

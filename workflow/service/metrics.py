@@ -27,7 +27,7 @@ class Metrics(Collector):
         self._health = health
         self._inbox = inbox
         self.store: Store | None = None
-        """Set once it has been opened."""
+        """The service sets this once it has opened the store."""
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         of_store: list[GaugeMetricFamily] = []

@@ -13,7 +13,7 @@ from workflow.store.tables import ROUTINES
 
 
 class Routine:
-    """One rulebook's subjects, from when a service first ran it on this store."""
+    """Opens one rulebook's routine subjects, from when a service first ran it on this store."""
 
     def __init__(self, store: Store, rulebook: str, now: datetime) -> None:
         self.rulebook = rulebook
@@ -21,7 +21,7 @@ class Routine:
         self._since = self._opened_to = _first_run(store, rulebook, now)
 
     def next_opening(self, now: datetime) -> Submission | None:
-        """For the oldest subject that has come round and that the store has nothing about."""
+        """The event that opens the oldest subject which has come round and is not in the store."""
         names = []
         if now > self._opened_to:
             names = RULEBOOKS[self.rulebook].routine_subjects(self._opened_to, now)

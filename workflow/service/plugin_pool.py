@@ -75,7 +75,7 @@ class _Worker:
 
     @property
     def is_alive(self) -> bool:
-        """For an idle worker, which sends nothing: all there is to read is the end of its pipe."""
+        """An idle worker sends nothing, so if its pipe can be read, the pipe has closed."""
         return not self._calls.poll()
 
     def exchange(self, call: bytes, check: Callable[[], None]) -> bytes | None:

@@ -29,7 +29,7 @@ class Rounds:
         self._woken.set()
 
     def join(self, seconds: float) -> bool:
-        """After the stop is set. Whether it ended in that time."""
+        """Wait for the thread once the stop is set, and say whether it ended in time."""
         self.wake()
         if self._thread:
             self._thread.join(seconds)
@@ -40,7 +40,8 @@ class Rounds:
             self._woken.clear()
             if self._stop.is_set():
                 return
-            rest: Callable[[float], bool] | None = self._stop.wait  # After a fault, in full.
+            # After a fault, no wake cuts the rest short.
+            rest: Callable[[float], bool] | None = self._stop.wait
             with self._health.watching(self._part):
                 rest = None if work() else self._woken.wait
             if rest:

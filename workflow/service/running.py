@@ -75,7 +75,7 @@ class _Service:
         self._dispatcher: Dispatcher | None = None
 
     def start(self) -> bool:
-        """False if the store is out of reach for now."""
+        """Start every part. Returns False if the store is out of reach for now."""
         try:
             with ExitStack() as unless_started:
                 store = unless_started.enter_context(Store(self._settings.db.get_secret_value()))
@@ -142,7 +142,7 @@ def _signals() -> Iterator["queue.SimpleQueue[int]"]:
 
 
 def _next_signal(signals: "queue.SimpleQueue[int]", seconds: float) -> int:
-    """Its number, or 0 if none comes in that time."""
+    """The next signal's number, or 0 if none comes in that time."""
     try:
         return signals.get(timeout=seconds)
     except queue.Empty:

@@ -15,7 +15,7 @@ class Sender(NamedTuple):
     party: str | None = None
     """None for the common inbox, which speaks for any party."""
     may_change_parameters: bool = True
-    """Whether the common inbox may. Of the others, only the regulator's can."""
+    """This is for the common inbox. Of the parties' inboxes, only the regulator's may."""
 
     @property
     def inbox_name(self) -> str:

@@ -58,7 +58,7 @@ def retry_seconds(attempts: int) -> float:
 
 
 class Subjects:
-    """For one thread. `on_done` is called from others, when there is something to collect."""
+    """Only one thread may use this. Others call `on_done` when there is something to collect."""
 
     def __init__(
         self,
@@ -78,7 +78,7 @@ class Subjects:
         self._current: frozenset[Wake] = frozenset()
 
     def wakes(self) -> list[Wake]:
-        """Those of subjects that are neither being decided nor backing off, soonest first."""
+        """The wakes of subjects that are neither being decided nor backing off, soonest first."""
         with self._store.database.reading() as connection:
             wakes = [
                 Wake((row.rulebook, row.subject), from_micros(row.wake_at), row.decision_id)
@@ -98,7 +98,10 @@ class Subjects:
         return any(wake.key == key for wake in (*self._running, *self._retries))
 
     def decide(self, wake: Wake, turn_seconds: float) -> None:
-        """Wait for one turn, so that subjects keep their order. A retry has had its turn."""
+        """Decide a subject in a thread of its own.
+
+        Waiting up to `turn_seconds` for it keeps subjects in order. A retry is not waited for.
+        """
         future = self._running[wake] = Future()
         # A plug-in is not left to hang once its event is withdrawn, or decided by another process.
         run = partial(self._plugins.run, is_unwanted=lambda: wake not in self._current)

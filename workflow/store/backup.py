@@ -31,7 +31,7 @@ _NO_HARD_LINKS = (errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS)
 
 class Copied(NamedTuple):
     destination: str
-    """Its name for messages, with no password."""
+    """The copy's name for messages, which holds no password."""
     records: int
     head: str | None
     """The hash of the last record."""
@@ -82,7 +82,7 @@ def _copy_to_file(
         with closing(sqlite3.connect(partial)) as pages:
             if original.path:
                 cast(sqlite3.Connection, reader.connection.driver_connection).backup(pages)
-            # So that the copy, put back into service, lets readers and a writer work together.
+            # If the copy is put into service, its readers and its writer must work together.
             pages.execute("PRAGMA journal_mode = WAL")
     except sqlite3.Error as error:
         raise StoreUnavailable(f"cannot copy {original} to {path}: {error}") from error
@@ -91,7 +91,7 @@ def _copy_to_file(
 
 
 def _make_practice(path: Path) -> None:
-    """Its time stays at the latest record, so that practice can start from there."""
+    """The mark is dated as the latest record is, so that practice can start from that time."""
     with Store(path) as store:
         if latest := latest_instant(store):
             store.make_practice(latest)

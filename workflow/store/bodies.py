@@ -17,7 +17,7 @@ Mode = Literal["live", "replay"]
 
 
 class StoreBody(BaseModel):
-    """The first record of every chain. A practice copy has another, which takes its place."""
+    """The first record of every chain. A practice copy adds a second, which overrides it."""
 
     mode: Mode
     store_id: str

@@ -49,7 +49,7 @@ class Database:
         in_memory = self.url.database in (None, "", IN_MEMORY)
         self.path = Path(str(self.url.database)) if self.is_sqlite and not in_memory else None
         self.name = str(self.path or name_of(self.url))
-        """For messages, so it holds no password."""
+        """The name is shown in messages, so it holds no password."""
         self._was_writable = False
         self._engine = self._sqlite_engine() if self.is_sqlite else self._postgres_engine()
 

@@ -33,7 +33,7 @@ class Position:
 
     @cached_property
     def log(self) -> EventLog:
-        """The events filed under the subject's name, be it a day's or the shared one."""
+        """The subject's own events. For the shared subject, those are the shared events."""
         return self.shared_log if self.is_shared else EventLog(self.records, self.events_before)
 
     @property
@@ -105,7 +105,7 @@ class Position:
 
     @property
     def free_turn(self) -> Turn | None:
-        """The same, unless it waits for an approval."""
+        """The next turn, or None if it must wait for an approval."""
         is_held = self.turn and self.turn.waits_for_approval(self.log, self.shared_log)
         return None if is_held else self.turn
 

@@ -144,7 +144,7 @@ class Store:
             return read_position(connection, rulebook, subject, up_to)
 
     def latest(self, rulebook: str, subject: str, up_to: int = LAST_ID) -> Position:
-        """The same without the past: only the records that say where the subject stands."""
+        """Like `position`, but with only the records that say where the subject now stands."""
         with self.database.reading() as connection:
             return read_latest(connection, rulebook, subject, up_to)
 
@@ -160,8 +160,8 @@ class Store:
                 f"{self.database} has lost or damaged content {digest}: run priceclock audit verify"
             ) from None
 
-    def notice(self, record: Record, with_tables: bool = True) -> PublishedNotice:
-        return self.notices([record], with_tables)[0]
+    def notice(self, record: Record) -> PublishedNotice:
+        return self.notices([record])[0]
 
     def notices(self, records: Sequence[Record], with_tables: bool = True) -> list[PublishedNotice]:
         """Each notice, marked with the correction that has superseded it, if one has."""
@@ -170,7 +170,7 @@ class Store:
         return [notice_of(each, content, superseded.get(each.id)) for each in records]
 
     def superseded(self, notices: Sequence[Record]) -> dict[int, int]:
-        """The id of the correction for each superseded notice, of these at least."""
+        """The id of the correction for each of these that is superseded. It may list others too."""
         found: dict[int, int] = {}
         after = min((each.id for each in notices), default=0)
         with self.database.reading() as connection:
@@ -269,7 +269,7 @@ class Store:
             _delete_receipt(connection, receipt)
 
     def _pack_new(self, contents: Mapping[str, bytes]) -> list[dict[str, object]]:
-        """A file that grows through the day gives mostly what the store already holds."""
+        """Compress what the store lacks. Most of a file that grows all day is already there."""
         new = contents.keys() - self._just_stored.keys()
         if not _are_small(contents):
             with self.database.reading() as connection:

@@ -19,7 +19,7 @@ class Turn(NamedTuple):
 
     cause: Cause
     falls_at: datetime
-    """This is before `cause.at` if the subject had already moved past it."""
+    """When it came or fell. `cause.at` is later if the subject had already moved past that."""
     rank: int
     """Orders turns that fall at one instant: an event's record id, and a cut-off comes last."""
     number: int | None = None

@@ -44,7 +44,7 @@ class Header:
     """How many rows stand above it."""
     headings: list[str]
     known: dict[int, Column]
-    """By position."""
+    """The columns that the headings name, by position."""
 
     def rows_below(self) -> Iterator[list[str]]:
         return islice(self.grid.rows(), self.index + 1, None)

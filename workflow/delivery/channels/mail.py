@@ -119,7 +119,7 @@ def _letter(channel_name: str, email: Email, message: Message) -> bytes:
 
 
 def _client(email: Email) -> smtplib.SMTP:
-    """Not yet connected, so that the time limit covers the server's greeting too."""
+    """The client is not yet connected, so that the time limit covers the server's greeting too."""
     client = (
         smtplib.SMTP_SSL(timeout=email.timeout_seconds, context=tls_context(email.ca_file))
         if email.security == "tls"

@@ -48,7 +48,7 @@ def time_limit(seconds: float, socket_now: Callable[[], socket.socket | None]) -
 
 
 def described(error: BaseException) -> str:
-    """In words that quote neither the address nor anything that the other end sent."""
+    """Describe an error without quoting the address, or anything that the other end sent."""
     # smtplib and httpx wrap the system's error in their own.
     cause: BaseException | None = error
     while cause is not None:
