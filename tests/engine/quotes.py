@@ -103,8 +103,8 @@ class Quotes(kit.Rulebook):
             if not quoted:
                 raise NotAllowed(f"{event.day} has no final prices")
         elif isinstance(event, Surcharge):
-            if state.has_surcharge:
-                raise NotAllowed("the day has had its surcharge")
+            if state.has_surcharge or not state.quotes:
+                raise NotAllowed("a day takes one surcharge, after a quote")
             state.has_surcharge = True
             quoted = {n: each + event.amount for n, each in state.quotes.items()}
         else:

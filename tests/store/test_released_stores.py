@@ -10,6 +10,7 @@ import pytest
 
 from tests.delivery.bulletin import LiveClock
 from tests.store.writing import everything
+from workflow.audit.recomputing import recompute_subject
 from workflow.delivery import Courier, DeliverySettings, undelivered
 from workflow.delivery.progress import list_deliveries
 from workflow.engine import Engine, take_in
@@ -70,3 +71,18 @@ def test_there_is_a_store_of_todays_format(tmp_path):
 def test_the_script_still_makes_such_a_store(priceclock, tmp_path):
     runpy.run_path(FOLDER / "make.py")["make"](tmp_path / "next.db")
     assert_carries_on(tmp_path / "next.db", tmp_path / "store.db", priceclock, tmp_path)
+
+
+def test_a_void_leaves_alone_the_released_notices_that_it_does_not_touch(tmp_path):
+    """Today's notices have more fields than those of 0.1.0, which makes them no other notices."""
+    with Store(shutil.copy(FOLDER / "0.1.0.db", tmp_path)) as store:
+        engine = Engine(store, LiveClock(datetime(2025, 3, 3, 21, 0, tzinfo=UTC)))
+        relaxed = {"by": "system_operator", "relax": [36]}
+        engine.submit([take_in("nz-electricity", "2025-03-03", "revised_data", relaxed)])
+        assert engine.void("nz-electricity", "2025-03-03", "a slip").notices(store) == []
+
+        # The last event of this contingency gave the imbalances, on which no price rests.
+        correction, *_ = engine.void("nz-gas", "2017-05-23", "a slip").notices(store)
+        superseded = {store.record(each).kind for each in correction.supersedes}
+        assert superseded == {"settlement", "invoice", "credit_note"}
+        assert recompute_subject(store, "nz-gas", "2017-05-23").differences == []

@@ -6,8 +6,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from workflow.rulebook import PublishedNotice
-
-PRICE_TABLES = ("prices", "reserve_prices")
+from workflow.rulebook.notices import PRICE_TABLES
 
 
 class PricePair(NamedTuple):

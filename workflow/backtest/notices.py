@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from workflow.audit import substance
-from workflow.audit.comparison import PRICE_TABLES
 from workflow.rulebook import RULEBOOKS, PublishedNotice
+from workflow.rulebook.notices import PRICE_TABLES
 from workflow.wording import iso_time
 
 _EXAMPLES = 5

@@ -17,6 +17,7 @@ from workflow.engine.libraries import library_versions
 from workflow.engine.recording_step import RecordingStep
 from workflow.engine.request import Decision, DecisionRequest
 from workflow.engine.review import Review
+from workflow.engine.versions import has_the_same_figures
 from workflow.rulebook import RULEBOOKS, Duty, PublishedNotice
 from workflow.rulebook.events import Opened
 from workflow.rulebook.notices import Basis, StoredNotice
@@ -29,7 +30,8 @@ from workflow.store.store import notice_of, superseded_among
 from workflow.store.turns import NEW_EVENT, Turn, next_turn, reached_by
 from workflow.wording import listed, words
 
-_SUBSTANCE = {"kind", "rule", "to", "periods", "price_status", "details", "tables_digest"}
+_HEADING = ("kind", "rule", "to", "periods", "price_status")
+_CONTENT = ("title", "text", "details", "tables_digest")
 _NOT_APPROVED = "it would have been held, and nobody has approved it"
 _VOIDED_KEY = "voided"
 """The key of a duty that a void has released, so that no later duty is taken for it."""
@@ -130,6 +132,7 @@ class _Rerun:
         for then in dict.fromkeys([first.now if first else turn.cause.at, *voids]):
             if turn.cause.at <= then < request.now:
                 decision = decide_or_set_aside(replace(request, now=then), self._context)
+                self._context.trail.contents.update(decision.contents)
                 if all(self._went_out_at(each, then) for each in decision.notices if not each.role):
                     return decision
         return decide_or_set_aside(request, self._context)
@@ -152,10 +155,13 @@ class _Rerun:
         )
 
     def _same(self, draft: StoredNotice, published: _OnRecord) -> bool:
-        """Wording is compared only if the notice was published under this version of the rules."""
-        is_same_version = published.decision.version == self._book.version
-        fields = _SUBSTANCE | {"title", "text"} if is_same_version else _SUBSTANCE
-        return all(getattr(draft, name) == getattr(published.notice, name) for name in fields)
+        """Under another version of the rules, new wording or a new field makes no new notice."""
+        notice = published.notice
+        if any(getattr(draft, name) != getattr(notice, name) for name in _HEADING):
+            return False
+        if published.decision.version == self._book.version:
+            return all(getattr(draft, name) == getattr(notice, name) for name in _CONTENT)
+        return has_the_same_figures(draft, notice, self._context.trail.content)
 
     def _accept(self, decision: Decision) -> None:
         self._steps.append(decision)

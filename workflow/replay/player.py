@@ -13,6 +13,7 @@ from sqlalchemy import func, select
 from workflow.accounts import this_account
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, Failure, Origin, Outcome, Submission
+from workflow.engine.versions import only_adds_fields
 from workflow.errors import BadInput, PluginFailed
 from workflow.replay.expectations import differences
 from workflow.replay.scenario import Act, Scenario, TimedEvent, read_scenario, subject_key
@@ -114,15 +115,6 @@ def _stores_its_key(event: TimedEvent) -> bool:
     return event.refused is None and not (event.act and event.act.command == "withdraw")
 
 
-def _is_unchanged(now: object, then: object) -> bool:
-    """A field that a later version has added is no change, at any depth."""
-    if isinstance(now, dict) and isinstance(then, dict):
-        return all(_is_unchanged(now.get(name), value) for name, value in then.items())
-    if isinstance(now, list) and isinstance(then, list):
-        return len(now) == len(then) and all(map(_is_unchanged, now, then))
-    return now == then
-
-
 class _Run(NamedTuple):
     """When the engine next decides something, and when that fell due."""
 
@@ -177,7 +169,7 @@ class Player:
         """Refuse a changed event, or the expectations would be checked against the old prices."""
         [record] = self.engine.store.records(RECORDS.c.id == record_id)
         then, now = Received.of(record).body, self._scenario.submission(event).body()
-        if not _is_unchanged(now.fields, then.fields) or then.overrides != now.overrides:
+        if not only_adds_fields(now.fields, then.fields) or then.overrides != now.overrides:
             raise BadInput(
                 f"{event.label}: its files or the parameters have changed since it was played "
                 f"into {self.engine.store.database}. Replay into a new store"

@@ -9,6 +9,9 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from workflow.rulebook.parameters import ParameterInForce
 from workflow.wording import iso_time
 
+PRICE_TABLES = ("prices", "reserve_prices")
+"""The fields of a notice that hold prices by period."""
+
 
 class Heading(BaseModel):
     """What every notice says."""
