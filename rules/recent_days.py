@@ -47,7 +47,7 @@ PRICE_FACTOR = _threshold(
 THRESHOLDS = [RECENT_DAYS, NODES_FACTOR, DEMAND_FACTOR, PRICE_FACTOR]
 
 # Near zero, any change in price is a large multiple.
-_SMALLEST_PRICE = Decimal(5)
+SMALLEST_PRICE = Decimal(5)
 
 
 class DayFigures(BaseModel):
@@ -101,7 +101,7 @@ def _oddities(
         if figure is None or not others or check in said:
             continue
         factor = step.parameter(threshold, date.fromisoformat(step.subject))
-        floor = _SMALLEST_PRICE if threshold is PRICE_FACTOR else 0
+        floor = SMALLEST_PRICE if threshold is PRICE_FACTOR else 0
         low, high, level = (max(each, floor) for each in (min(others), max(others), figure))
         if not low / factor <= level <= high * factor:
             usual = " to ".join(dict.fromkeys(map(form.format, (min(others), max(others)))))

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from rules.far_apart import are_far_apart
+from rules.nz_electricity.case.demand import demand_by_period
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import RevisedData
 from rules.nz_electricity.market import GRID_OWNER
@@ -11,7 +13,13 @@ from rules.nz_electricity.situations import some_of
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import Revision
 from rules.nz_electricity.timeline.subject import Findings, PricingDay
-from rules.recent_days import DayFigures, recent_figures, warn_if_unusual
+from rules.recent_days import (
+    PRICE_FACTOR,
+    SMALLEST_PRICE,
+    DayFigures,
+    recent_figures,
+    warn_if_unusual,
+)
 from workflow.errors import BadInput
 from workflow.money import round_half_up
 from workflow.tables import code, did_you_mean
@@ -20,6 +28,8 @@ from workflow.wording import counted, listed, periods_phrase, words
 _WHOLE_CASE = {"buses", "units", "offers"}
 _FLAGS = ("intermittent", "risk_setter")
 _TERMS_OF_AN_OFFER = (*_FLAGS, "max_mw", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
+# A slipped decimal point moves a figure tenfold. At a small node it can hardly move a price.
+_SLIPPED_FACTOR, _SMALLEST_SLIP_MW = Decimal(5), 10
 _VOID_IT = (
     "If the input was a wrong file, take back both it and this revision with `priceclock void`, "
     "and then run the right file."
@@ -52,13 +62,69 @@ def check_revision(
             f"The revision looks like a whole case, but lacks {left}. Revised data is laid over "
             f"the input, so they stay. {_VOID_IT}",
         )
-    if revision.case and event.by == GRID_OWNER:
-        before = day.data(len(day.state.revisions) - 1).case
-        _warn_of_unit_changes(day, day.step.read(revision.case, Case.from_json), before)
-    if revision.case and day.state.figures and len(findings) == len(day.state.periods):
+    if revision.case is None:
+        return
+    counted_rows = day.step.read(revision.case, Case.from_json)
+    _warn_of_slipped_demand(day, counted_rows)
+    if event.by == GRID_OWNER:
+        _warn_of_unit_changes(day, counted_rows, day.data(len(day.state.revisions) - 1).case)
+    if day.state.figures and len(findings) == len(day.state.periods):
         recent = {**recent_figures(day.step), day.step.subject: day.state.figures}
         if len(recent) > 1:
             warn_if_unusual(_figures(day.latest_data(), findings), recent, day.step)
+
+
+def check_repricing(day: PricingDay, before: Findings) -> None:
+    """Directed prices are final at once, so no later test or notice would show a slip in them."""
+    if digest := day.state.repricings[-1].case:
+        _warn_of_slipped_demand(day, day.step.read(digest, Case.from_json))
+    factor = day.step.parameter(PRICE_FACTOR, day.rules_day)
+    for period, old in before.items():
+        new = day.findings[period]
+        if "spring_washer" in new.causes.keys() - old.causes.keys():
+            cause = new.causes["spring_washer"]
+            day.step.warn("unusual_prices", f"Period {period} is now a spring washer: {cause}.")
+            return
+        was, now = (max(each.solution.prices.values()) for each in (old, new))
+        # A situation can give any price, and putting that right is what a direction is for.
+        if not old.causes and are_far_apart(
+            max(was, SMALLEST_PRICE), max(now, SMALLEST_PRICE), factor
+        ):
+            day.step.warn(
+                "unusual_prices",
+                f"The highest price in period {period} is now ${now:,}, against ${was:,} before.",
+            )
+            return
+
+
+def _warn_of_slipped_demand(day: PricingDay, rows: Case) -> None:
+    """Set each new demand figure beside the node's figures over the whole day of the input."""
+    changed = sorted(
+        (period, node)
+        for table in ("demand", "metering")
+        for period, own in rows.tables.get(table, {}).items()
+        for (node,) in own
+    )
+    if not (changed and day.state.input):
+        return
+    given = day.step.read(day.state.input, Case.from_json)
+    latest, first = day.latest_data().demand, demand_by_period(given, day.trading_day.periods)
+    ranges = {}
+    for node in {node for _, node in changed}:
+        if figures := [abs(Decimal(own.mw[node])) for own in first.values() if node in own.mw]:
+            ranges[node] = min(figures), max(figures)
+    for period, node in (each for each in changed if each[1] in ranges):
+        (low, high), mw = ranges[node], Decimal(latest[period].mw[node])
+        nearest = min(max(abs(mw), low), high)
+        is_large = abs(abs(mw) - nearest) >= _SMALLEST_SLIP_MW
+        if is_large and are_far_apart(abs(mw), nearest, _SLIPPED_FACTOR):
+            usual = " to ".join(f"{each:,f}" for each in sorted({low, high}))
+            day.step.warn(
+                "unusual_demand",
+                f"Demand at {node} in period {period} is given as {mw:,f} MW, against {usual} MW "
+                "over the day in the input.",
+            )
+            return
 
 
 def _warn_of_unit_changes(day: PricingDay, counted: Case, before: Case) -> None:

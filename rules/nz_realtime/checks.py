@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
-from statistics import mean
+from statistics import mean, median_high
 
 from pydantic import BaseModel
 
-from rules.nz_realtime.interim import Prices
+from rules.nz_realtime.interim import DISPATCH_SECONDS, Prices, spells
+from rules.nz_realtime.parameters import FORECAST_MARGIN
 from rules.nz_realtime.reserves import RESERVES
 from rules.nz_realtime.timeline.state import Period, nodes_phrase
 from rules.nz_realtime.timeline.subject import RealTimeDay
-from rules.nz_realtime.weighting import uncovered_sentence
+from rules.nz_realtime.weighting import (
+    likely_forecasts,
+    missing_dispatches_sentence,
+    uncovered_sentence,
+)
 from rules.recent_days import RECENT_DAYS, DayFigures, warn_if_unusual
 from workflow.wording import counted, periods_phrase
 
@@ -47,6 +52,29 @@ def checking(day: RealTimeDay, numbers: Iterable[int]) -> Iterator[None]:
     _check_against_recent_days(day, changed, before)
 
 
+def check_priced(day: RealTimeDay, numbers: Iterable[int]) -> None:
+    """Check periods that have ended, and whose dispatch prices are about to be published."""
+    if numbers := list(numbers):
+        _check_missing_dispatches(day, numbers)
+        check_standing_in(day, numbers)
+
+
+def check_standing_in(day: RealTimeDay, numbers: Iterable[int]) -> None:
+    """Warn of a forecast that enters a price, and is far from the dispatch prices after it."""
+    for number in (each for each in numbers if day.state.periods[each].forecast_seconds):
+        margin = day.step.parameter(FORECAST_MARGIN, day.trading.date)
+        forecast = day.forecast(number)
+        for node, own in day.dispatch(number).items():
+            low, high = likely_forecasts(own.values(), margin)
+            if min(own) > 0 and node in forecast and not low <= forecast[node] <= high:
+                day.step.warn(
+                    "unusual_prices",
+                    f"In period {number}, a forecast of ${forecast[node]:,} stands in at {node}, "
+                    f"and the first dispatch price there is ${own[min(own)]:,}.",
+                )
+                return
+
+
 def check_corrections(day: RealTimeDay, before: Prices) -> None:
     """A later copy may correct interim prices, and so could a wrong file."""
     after = day.prices(before)
@@ -78,6 +106,29 @@ def check_forecast(day: RealTimeDay, numbers: Sequence[int]) -> None:
                 f"day's dispatch prices are for {nodes_phrase(day.state.nodes)}.",
             )
             return
+
+
+def _check_missing_dispatches(day: RealTimeDay, numbers: Sequence[int]) -> None:
+    """A file that stops at a line's end reads as whole, and leaves its last price to stand."""
+    periods = day.state.periods
+    if not (spacings := [each.seconds_apart for each in periods.values() if each.seconds_apart]):
+        return
+    usual = max(median_high(spacings), DISPATCH_SECONDS)
+    last = max(number for number, period in periods.items() if period.dispatch)
+    longest = {}
+    for number in numbers:
+        # The market skips single dispatches, and at a period's end its last may be on its way.
+        # So one that is missing counts only where a file that came later stops before it.
+        stops_here = number == last and day.step.at > day.trading.period_end(number)
+        if doubtful := [
+            spell.seconds
+            for own in map(spells, day.dispatch(number).values())
+            for spell in own
+            if spell.seconds > usual * (1.5 if stops_here and spell is own[-1] else 2.5)
+        ]:
+            longest[number] = max(doubtful)
+    if longest:
+        day.step.warn("missing_dispatches", missing_dispatches_sentence(longest, usual))
 
 
 def _check_missing_nodes(day: RealTimeDay, before: Mapping[int, Period]) -> None:

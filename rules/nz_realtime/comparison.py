@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from rules.nz_realtime.interim import PERIOD_SECONDS, InterimRequest, Prices, Spell
+from rules.nz_realtime.weighting import likely_forecasts
 from workflow.money import round_half_up
 
 PriceRange = tuple[Decimal, Decimal]
@@ -59,12 +60,9 @@ class Difference:
 
     def _could_be_forecast(self, price: Decimal) -> bool:
         """Some price for the gap would explain any difference, so it must be a likely one."""
-        prices = [spell.price for spell in self.spells]
-        low, high = min(prices), max(prices)
-        margin = max(self.forecast_margin, abs(high))
+        low, high = likely_forecasts([spell.price for spell in self.spells], self.forecast_margin)
         rounding = _CENT / 2 * PERIOD_SECONDS / self.uncovered_seconds
-        floor = low - margin if low < 0 else max(low - margin, Decimal(0))
-        return floor - rounding <= price <= high + margin + rounding
+        return low - rounding <= price <= high + rounding
 
 
 class Comparison(NamedTuple):

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from workflow.plugins import Plugin
 
 PERIOD_SECONDS = 1800
+DISPATCH_SECONDS = 300
+"""The market is dispatched about this often."""
 
 
 class Spell(NamedTuple):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
+from itertools import pairwise
+from statistics import median_high
 from typing import Any, NamedTuple
 
 from rules.nz_realtime.inputs.dispatch import Dispatch, PeriodDispatch
@@ -26,6 +28,20 @@ def gaps_in(dispatch: PeriodDispatch, forecast: Mapping[str, Decimal]) -> Gaps:
         max((first for node, first in late.items() if node not in forecast), default=0),
         max((first for node, first in late.items() if node in forecast), default=0),
     )
+
+
+def seconds_apart(dispatch: PeriodDispatch) -> int | None:
+    """Give the usual time between a period's dispatches, if it has at least three."""
+    times = sorted(max(dispatch.values(), key=len))
+    gaps = [later - earlier for earlier, later in pairwise(times)]
+    return median_high(gaps) if len(gaps) > 1 else None
+
+
+def likely_forecasts(prices: Collection[Decimal], margin: Decimal) -> tuple[Decimal, Decimal]:
+    """Give the lowest and the highest forecast that is likely beside these dispatch prices."""
+    low, high = min(prices), max(prices)
+    margin = max(margin, abs(high))
+    return low - margin if low < 0 else max(low - margin, Decimal(0)), high + margin
 
 
 def interim_request(dispatch: Dispatch, forecasts: Prices) -> InterimRequest:
@@ -71,6 +87,15 @@ def uncovered_sentence(uncovered: Mapping[int, int]) -> str:
         f"There was no dispatch or forecast price for {seconds_phrase(uncovered.values())} "
         f"at the start of {periods_phrase(uncovered)}. That time is left out of the mean, so the "
         "market's own price may differ."
+    )
+
+
+def missing_dispatches_sentence(longest: Mapping[int, int], usual: int) -> str:
+    """`longest` gives the seconds for which one price stood in each doubtful period."""
+    return (
+        f"In {periods_phrase(longest)}, one dispatch price stands for as long as "
+        f"{max(longest.values()) // 60} minutes, and about {round(usual / 60)} is usual. "
+        "Check that no dispatch is missing from the files."
     )
 
 

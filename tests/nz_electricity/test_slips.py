@@ -167,3 +167,28 @@ def test_a_case_of_todays_market_is_sent_to_its_own_command(at, case):
     ((folder := case("today")) / "intervals.csv").write_text("case\nA\n")
     refused = at(f"{TUESDAY} 07:15", "run", folder, "--day", MONDAY, status=2)
     assert "priceclock realtime price" in refused.err
+
+
+def test_a_slipped_decimal_point_in_revised_demand_is_warned_of(at, case):
+    at(f"{TUESDAY} 07:15", "run", case("monday"), "--day", MONDAY)
+    at(f"{TUESDAY} 07:20", "scada", MONDAY, "--period", "5")
+    revise = (f"{TUESDAY} 07:30", "revise", MONDAY, "--row")
+    assert warnings(at(*revise, "demand: period=5, node=WKM, mw=21")) == {
+        "unusual_demand": "Demand at WKM in period 5 is given as 21 MW, against 200 MW over the "
+        "day in the input."
+    }
+    assert warnings(at(*revise, "demand: period=5, node=WKM, mw=210")) == {}
+
+
+@pytest.mark.parametrize(
+    ("row", "check", "words"),
+    [
+        ("offers: unit=A, tranche=1, price=4.5", "unusual_prices", "$4.50, against $50.00"),
+        ("demand: node=WKM, mw=21", "unusual_demand", "21 MW, against 200 MW"),
+        ("demand: node=WKM, mw=241", "unusual_prices", "spring washer"),
+    ],
+)
+def test_a_slip_in_a_repricing_is_warned_of(at, case, row, check, words):
+    at(f"{TUESDAY} 09:00", "run", case("monday"), "--day", MONDAY)
+    direction = ["direction", MONDAY, "reprice", "--period", "36", "--authority", "A decision"]
+    assert words in warnings(at("2006-07-20 09:00", *direction, "--row", row))[check]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from rules.nz_electricity import checks
 from rules.nz_electricity.case.checks import require_sound
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import Direction
@@ -21,12 +22,15 @@ def take_direction(day: PricingDay, event: Direction) -> None:
     for period in event.periods:
         day.trading_day.require(period)
     note = {"hold": _hold, "release": _release, "reprice": _reprice}[event.action]
+    is_repriced = event.action == "reprice"
+    before = day.counted_data().findings(event.periods) if is_repriced and day.state.input else {}
     periods = note(day, event)
     facts = day.examine(periods) if day.state.input else dict.fromkeys(periods, Facts())
-    if event.action == "reprice" and (left := only(day.situations, ["infeasibility"])):
+    if is_repriced and (left := only(day.situations, ["infeasibility"])):
         raise BadInput(f"the data given leaves {situations_phrase(left)}, so it sets no price")
     day.move_periods(event.name, {p: own._replace(action=event.action) for p, own in facts.items()})
-    if event.action == "reprice":
+    if is_repriced:
+        checks.check_repricing(day, before)
         day.settle_prices_owed()
         day.ledger.periods_repriced(periods, day.undecided)
 

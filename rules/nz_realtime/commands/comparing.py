@@ -21,8 +21,10 @@ from rules.nz_realtime.comparison import Comparison, Difference
 from rules.nz_realtime.evidence import claim_evidence
 from rules.nz_realtime.final_time import final_time
 from rules.nz_realtime.inputs.period_prices import read_published
+from rules.nz_realtime.interim import DISPATCH_SECONDS
 from rules.nz_realtime.market import ZONE, trading_day
 from rules.nz_realtime.parameters import FORECAST_MARGIN
+from rules.nz_realtime.weighting import missing_dispatches_sentence
 from workflow.console.kit import (
     Dates,
     Json,
@@ -40,8 +42,6 @@ from workflow.warnings import warn
 from workflow.wording import counted, iso_time, local_time, periods_phrase
 
 _MOST_ROWS = 60
-# The market is dispatched about every five minutes.
-_LONGEST_USUAL_SECONDS = 600
 
 
 def compare(
@@ -102,18 +102,11 @@ def _require_overlap(found: Comparison) -> None:
 
 def _warn_of_missing_dispatches(found: Comparison) -> None:
     """A file that is cut at a line's end reads as whole, and would give a false claim."""
-    longest = [
-        (seconds, each.period)
-        for each in found.unexplained
-        if (seconds := max(spell.seconds for spell in each.spells)) > _LONGEST_USUAL_SECONDS
-    ]
-    if longest:
-        warn(
-            "missing_dispatches",
-            f"In {periods_phrase({period for _, period in longest})}, one dispatch price stands "
-            f"for as long as {max(longest)[0] // 60} minutes, and about five is usual. Before you "
-            "claim, check that no dispatch is missing from your files.",
-        )
+    stood = sorted(
+        (spell.seconds, each.period) for each in found.unexplained for spell in each.spells
+    )
+    if longest := {period: seconds for seconds, period in stood if seconds > 2 * DISPATCH_SECONDS}:
+        warn("missing_dispatches", missing_dispatches_sentence(longest, DISPATCH_SECONDS))
 
 
 def _extent(places: Sequence[tuple[int, str]]) -> str:

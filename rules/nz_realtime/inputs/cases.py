@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from rules.nz_realtime.interim import PERIOD_SECONDS
+from rules.nz_realtime.interim import DISPATCH_SECONDS, PERIOD_SECONDS
 from rules.nz_realtime.reserves import reserve_name
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
@@ -15,8 +15,6 @@ from workflow.warnings import warn
 if TYPE_CHECKING:
     from rules.nz_realtime.spd.contract import IntervalSolution
     from rules.nz_realtime.spd.interval import Interval
-
-_CASE_SECONDS = 300
 
 
 class CaseTiming(NamedTuple):
@@ -35,9 +33,8 @@ class CaseTiming(NamedTuple):
     @property
     def stands_from(self) -> datetime:
         """A case that is run again during its five minutes stands only from that run."""
-        if self.run_at and self.start < self.run_at < self.start + timedelta(seconds=_CASE_SECONDS):
-            return self.run_at
-        return self.start
+        end = self.start + timedelta(seconds=DISPATCH_SECONDS)
+        return self.run_at if self.run_at and self.start < self.run_at < end else self.start
 
 
 class Placement(NamedTuple):
@@ -96,8 +93,10 @@ def _first_seconds(own: Sequence[CaseTiming], start: datetime) -> tuple[list[int
     if not all(stood):
         return by_start, False
     gap = PERIOD_SECONDS - sum(stood)
-    spans_period = by_start[0] < _CASE_SECONDS and by_start[-1] >= PERIOD_SECONDS - _CASE_SECONDS
-    if gap == 0 or (0 < gap < _CASE_SECONDS and spans_period):
+    spans_period = (
+        by_start[0] < DISPATCH_SECONDS and by_start[-1] >= PERIOD_SECONDS - DISPATCH_SECONDS
+    )
+    if gap == 0 or (0 < gap < DISPATCH_SECONDS and spans_period):
         return [*accumulate(stood[:-1], initial=gap)], True
     if gap < 0 or [*accumulate(stood[:-1], initial=by_start[0])] != by_start:
         warn(

@@ -36,6 +36,7 @@ def take_dispatch_prices(day: RealTimeDay, event: events.DispatchPrices) -> None
     before = day.prices(number for number in day.priced_periods() if number in changed)
     day.move_periods(event.name, _repriced(day, changed), about=about)
     checks.check_corrections(day, before)
+    checks.check_priced(day, before)
     # At the very end of a period more may still come, so the cut-off decides that one.
     running = day.periods_in("dispatched")
     _end(day, [number for number in running if day.trading.period_end(number) < day.step.at])
@@ -55,6 +56,7 @@ def take_forecast_prices(day: RealTimeDay, event: events.ForecastPrices) -> None
     if not changed:
         raise NothingNew("these forecast prices are already on record")
     checks.check_forecast(day, changed)
+    checks.check_standing_in(day, [number for number in day.priced_periods() if number in changed])
     day.move_periods(event.name, _repriced(day, changed))
 
 
@@ -125,6 +127,7 @@ def take_revised_prices(day: RealTimeDay, event: events.RevisedDispatchPrices) -
     day.require(event.name, revised or event.priced_periods)
     with checks.checking(day, revised):
         receiving.replace_prices(day, revised, event)
+    checks.check_priced(day, revised)
     for number in revised:
         day.state.periods[number].since = day.step.now
     day.move_periods(event.name, {n: Facts(has_open_claim=day.has_open_claim(n)) for n in revised})
@@ -140,6 +143,7 @@ def take_direction(day: RealTimeDay, event: events.Direction) -> None:
         receiving.refuse_the_future(day, event)
         with checks.checking(day, periods):
             receiving.replace_prices(day, periods, event)
+        checks.check_priced(day, periods)
     for period in periods.values():
         period.held_by = event.authority if event.action == "hold" else None
         if event.action == "release":
@@ -191,6 +195,7 @@ def _repriced(day: RealTimeDay, numbers: Iterable[int]) -> dict[int, Facts]:
 
 def _end(day: RealTimeDay, numbers: Sequence[int]) -> None:
     day.set_prices(day.work_out(numbers))
+    checks.check_priced(day, numbers)
     day.move_periods("period_end", numbers)
     _follow_missing_nodes(day)
 

@@ -47,6 +47,8 @@ class Period(BaseModel):
     """The digest of its latest interim prices."""
     figures: DayFigures | None = None
     """A summary of its dispatch prices for energy, which other days are checked against."""
+    seconds_apart: int | None = None
+    """The usual time between its dispatches. It is None while there are too few to tell."""
     uncovered_seconds: int = 0
     forecast_seconds: int = 0
     missing_nodes: list[str] = []

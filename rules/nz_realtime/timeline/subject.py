@@ -123,6 +123,7 @@ class RealTimeDay(Timeline[DayState]):
         if energy := [own for node, own in dispatch.items() if node not in RESERVES]:
             prices = [price for own in energy for price in own.values()]
             state.periods[number].figures = DayFigures(nodes=len(energy)).with_prices(prices)
+        state.periods[number].seconds_apart = weighting.seconds_apart(dispatch)
         self._set_gaps(number, dispatch)
 
     def note_gaps(self, number: int) -> None:
