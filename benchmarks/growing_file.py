@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.results import PRICECLOCK, Result, Usage, in_turns, run_once
-from rules.nz_realtime.market import RULEBOOK_NAME, ZONE, trading_day
+from rules.new_zealand import ZONE
+from rules.nz_realtime.market import RULEBOOK_NAME, trading_day
 from workflow.clock import FrozenClock
 from workflow.engine import Engine, take_in
 from workflow.store import Store

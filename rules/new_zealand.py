@@ -11,7 +11,10 @@ from workflow.errors import BadInput
 
 ZONE = ZoneInfo("Pacific/Auckland")
 # The wholesale market opened in 1996, and Matariki's dates are legislated up to 2052.
-CALENDAR = BusinessCalendar("NZ", range(1996, 2053))
+EARLIEST_DAY = date(1996, 1, 1)
+CALENDAR = BusinessCalendar("NZ", range(EARLIEST_DAY.year, 2053))
+PART_5 = "Part 5"
+"""The regulator directs prices under this part of the Code, on undesirable trading situations."""
 
 
 def business_days(declared: Iterable[date]) -> BusinessCalendar:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from rules.new_zealand import EARLIEST_DAY
 from workflow.money import round_half_up
 from workflow.rulebook import Dated, Parameter, Step
 
@@ -14,7 +15,7 @@ from workflow.rulebook import Dated, Parameter, Step
 def _threshold(name: str, description: str, annotation: Any, value: Any) -> Parameter[Any]:
     source = "Set wide enough that a usual day gives no warning"
     return Parameter(
-        name, description, annotation, [Dated(date(1996, 1, 1), value, source, assumed=True)]
+        name, description, annotation, [Dated(EARLIEST_DAY, value, source, assumed=True)]
     )
 
 

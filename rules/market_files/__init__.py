@@ -3,8 +3,6 @@
 from rules.market_files.metering import MeterDay, holds_metering, metering_in
 from rules.market_files.offers import Offer, holds_offers, offers_in
 from rules.market_files.prices import (
-    FinalPrice,
-    ReservePrice,
     final_prices_csv,
     read_final_prices,
     read_reserve_prices,
@@ -12,10 +10,8 @@ from rules.market_files.prices import (
 )
 
 __all__ = [
-    "FinalPrice",
     "MeterDay",
     "Offer",
-    "ReservePrice",
     "final_prices_csv",
     "holds_metering",
     "holds_offers",

@@ -28,6 +28,8 @@ _RESERVE_PRICES = (
     Column("FIRDollarsPerMegawattHour", number, aliases=("FIR", "FIR_price")),
     Column("SIRDollarsPerMegawattHour", number, aliases=("SIR", "SIR_price")),
 )
+PRICES_HEADER = tuple(column.name for column in _FINAL_PRICES)
+RESERVE_PRICES_HEADER = tuple(column.name for column in _RESERVE_PRICES)
 
 
 class FinalPrice(NamedTuple):
@@ -87,7 +89,7 @@ def _warn_unless_final(rows: Iterable[TableRow]) -> None:
 def final_prices_csv(day: date, prices: Mapping[int, Mapping[str, str]]) -> str:
     """One trading day's prices, given by period and node."""
     return csv_text(
-        [column.name for column in _FINAL_PRICES],
+        PRICES_HEADER,
         (
             (day, period, safe_cell(node), price)
             for period in sorted(prices)
@@ -104,7 +106,7 @@ def reserve_prices_csv(
     The layout has no way to leave a class out, so one that was not priced is written as 0.00.
     """
     return csv_text(
-        [column.name for column in _RESERVE_PRICES],
+        RESERVE_PRICES_HEADER,
         (
             (day, period, safe_cell(island), prices.get("FIR", "0.00"), prices.get("SIR", "0.00"))
             for period in sorted(reserve_prices)

@@ -9,10 +9,10 @@ from rules.nz_electricity.case.demand import demand_by_period
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import RevisedData
 from rules.nz_electricity.market import GRID_OWNER
-from rules.nz_electricity.situations import some_of
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import Revision
 from rules.nz_electricity.timeline.subject import Findings, PricingDay
+from rules.phrases import some_of
 from rules.recent_days import (
     PRICE_FACTOR,
     SMALLEST_PRICE,

@@ -23,12 +23,11 @@ from rules.nz_electricity.pricing.solved_grid import solved_grid
 from rules.nz_electricity.situations import Finding
 from rules.nz_electricity.spring_washers.detection import highest_cleared_offer
 from rules.nz_electricity.timeline.assessment import Assessment
+from rules.nz_electricity.timeline.publishing import FALLBACK_PRICES
 from rules.nz_electricity.timeline.subject import PricingDay
 from workflow.money import round_half_up
 from workflow.rulebook import PriceExplanation, PriceParts, PublishedNotice, Redispatch
 from workflow.wording import listed
-
-FALLBACK_RULE = "3.23.2"
 
 
 def explain_published(
@@ -40,8 +39,8 @@ def explain_published(
     if day.state.input is None:
         sentence = f"The price at {node} is {dollars(price)}. It was given without its input data."
         return PriceExplanation(node=node, price=price, method="given", sentences=[sentence])
-    if notice.rule == FALLBACK_RULE:
-        why = _from_stack(day, period, node, price)
+    if _is_from_stack(day, notice):
+        why = _from_stack(day, period, node, price, notice.rule)
         return of_published(why, price, step.parameter(FALLBACK_PLUGIN, day.rules_day))
     is_final = notice.price_status == "final"
     data = day.counted_data() if is_final else _provisional_data(day, period, published)
@@ -65,6 +64,12 @@ def explain_finding(
     why.is_spring_washer = "spring_washer" in finding.causes
     why.sentences += _test_sentences(request.case, period, finding, trigger_ratio, relaxations)
     return why
+
+
+def _is_from_stack(day: PricingDay, notice: PublishedNotice) -> bool:
+    """Whether the notice's row is one that publishes the fallback's prices."""
+    rows = (row for row in day.machine.table if FALLBACK_PRICES in row.publishes)
+    return any(row.rule == notice.rule for row in rows)
 
 
 def _provisional_data(day: PricingDay, period: int, published: dict[str, Decimal]) -> Assessment:
@@ -121,7 +126,9 @@ def _direction_sentences(day: PricingDay, period: int) -> Iterator[str]:
             yield f"The regulator directed that the period be priced on other {listed(names)} data."
 
 
-def _from_stack(day: PricingDay, period: int, node: str, published: Decimal) -> PriceExplanation:
+def _from_stack(
+    day: PricingDay, period: int, node: str, published: Decimal, rule: str
+) -> PriceExplanation:
     data = day.counted_data()
     adjustment = day.step.parameter(LOSS_ADJUSTMENT, day.rules_day)
     demand = sum(map(Decimal, data.demand[period].mw.values()), Decimal(0))
@@ -139,7 +146,7 @@ def _from_stack(day: PricingDay, period: int, node: str, published: Decimal) -> 
     meets = "is more than all the offers, whose highest is" if is_short else "meets the offers at"
     sentences = [
         f"The price at {node} is {dollars(price)}. The pricing model could not be used, so it "
-        f"comes from the stack of offers (rule {FALLBACK_RULE}).",
+        f"comes from the stack of offers (rule {rule}).",
         f"Demand of {megawatts(demand)}, times {adjustment} for losses, {meets} {unit}'s "
         f"{dollars(energy)}.",
         f"{node} takes power from the grid, so it pays that times {factor}."

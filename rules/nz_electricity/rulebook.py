@@ -27,6 +27,7 @@ class FinalPricing(TableRulebook[DayState]):
     regulator = BOARD
     machine = MACHINE
     state_type = DayState
+    timeline_type = PricingDay
     handlers = HANDLERS
     events = EVENTS
     parameters = PARAMETERS
@@ -46,7 +47,7 @@ class FinalPricing(TableRulebook[DayState]):
         return DayState(periods=periods, grounds={})
 
     def timeline(self, state: DayState, step: Step) -> PricingDay:
-        day = PricingDay(self.machine, ZONE, state, step)
+        day: PricingDay = super().timeline(state, step)
         if state.grounds is None:
             upgrade(day)
         return day

@@ -10,9 +10,8 @@ from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.notices import Situation
 from rules.nz_electricity.pricing.contract import PeriodSolution
 from rules.nz_electricity.spring_washers.detection import spring_washer_cause
+from rules.phrases import some_of
 from workflow.wording import listed
-
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -79,8 +78,3 @@ def examine(
     if may_be_washer and (washer := spring_washer_cause(case, period, solution, trigger_ratio)):
         causes["spring_washer"] = washer
     return Finding(solution, causes)
-
-
-def some_of(items: list[str]) -> str:
-    more = [f"{len(items) - _MOST_NAMED} more"] if len(items) > _MOST_NAMED else []
-    return listed(items[:_MOST_NAMED] + more)

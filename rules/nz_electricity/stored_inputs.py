@@ -4,22 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
+from rules.market_files.prices import RESERVE_PRICES_HEADER
 from rules.new_zealand import trading_day
-from rules.nz_electricity.case.columns import COLUMNS, PERIOD, canonical
+from rules.nz_electricity.case.columns import canonical
 from rules.nz_electricity.case.demand import HALF_HOURS_AN_HOUR
-from rules.nz_electricity.case.tables import DEFAULTS, EVERY_PERIOD, KEYS, Case, Rows
+from rules.nz_electricity.case.tables import DEFAULTS, EVERY_PERIOD, KEYS, Case
+from rules.nz_electricity.case.writing import table_file
 from rules.nz_electricity.events import ReservePriceHistory
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import DayState
 from workflow.rulebook import Event, InputCell, InputFile, InputFolder, Step, StoredInputs
-
-_RESERVE_HEADER = (
-    "TradingDate",
-    "TradingPeriod",
-    "Island",
-    "FIRDollarsPerMegawattHour",
-    "SIRDollarsPerMegawattHour",
-)
 
 
 class DayInputs(StoredInputs):
@@ -33,7 +27,9 @@ class DayInputs(StoredInputs):
         fields.pop("revisions", None)  # These words are made from the case.
         if digest := fields.get("case"):
             tables = Case.from_json(read(digest)).tables
-            fields["case"] = InputFolder("case", [_table(name, tables[name]) for name in tables])
+            fields["case"] = InputFolder(
+                "case", [table_file(name, tables[name]) for name in tables]
+            )
         return fields
 
     def values(self, state: DayState, step: Step) -> dict[InputCell, str]:
@@ -73,17 +69,6 @@ def _latest(state: DayState, step: Step) -> Assessment:
     return Assessment(trading_day(step.subject), state, step, len(state.revisions))
 
 
-def _table(name: str, by_period: Mapping[int, Rows]) -> InputFile:
-    rows = [
-        {**row, PERIOD.name: str(period)} if period else row
-        for period in sorted(by_period)
-        for row in by_period[period].values()
-    ]
-    filled = {column for row in rows for column in row}
-    header = [each.name for each in COLUMNS[name] if each.required or each.name in filled]
-    return InputFile(name, header, [[row.get(column, "") for column in header] for row in rows])
-
-
 def _reserve_history(history: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> InputFile:
     rows = [
         (day, period, island, prices["FIR"], prices["SIR"])
@@ -91,7 +76,7 @@ def _reserve_history(history: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> 
         for period in sorted(by_period, key=int)
         for island, prices in by_period[period].items()
     ]
-    return InputFile("reserve-prices", _RESERVE_HEADER, rows)
+    return InputFile("reserve-prices", RESERVE_PRICES_HEADER, rows)
 
 
 def _case_values(case: Case) -> dict[InputCell, str]:

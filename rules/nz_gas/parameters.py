@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
+from rules.new_zealand import EARLIEST_DAY
 from rules.nz_gas.pricing.netback import Costs
 from rules.nz_gas.quantities import (
     Bands,
@@ -19,7 +20,6 @@ from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 T = TypeVar("T")
 
-_ALWAYS = date(1996, 1, 1)
 _Days = Annotated[int, Field(ge=1, le=366)]
 _Ratio = Annotated[Figure, Field(gt=1)]
 _ACT = "Climate Change Response Act 2002"
@@ -43,7 +43,7 @@ EMISSION_FACTOR = Parameter(
     "Tonnes of carbon dioxide from a GJ of gas",
     EmissionFactor,
     [
-        Dated(_ALWAYS, Decimal("0.05389"), "The 2017 factor, for earlier days", assumed=True),
+        Dated(EARLIEST_DAY, Decimal("0.05389"), "The 2017 factor, for earlier days", assumed=True),
         Dated(date(2017, 1, 1), Decimal("0.05389"), f"{_DETERMINATION}, Table 3"),
         Dated(date(2018, 1, 1), Decimal("0.05402"), f"{_REPORT}, footnote 57"),
         Dated(
@@ -55,14 +55,18 @@ CARBON_PRICE_DAYS = Parameter(
     "carbon_price_days",
     "A day with no carbon price takes the latest from at most this many days before",
     _Days,
-    [Dated(_ALWAYS, 45, "Long enough to span the summer break in quoted prices", assumed=True)],
+    [
+        Dated(
+            EARLIEST_DAY, 45, "Long enough to span the summer break in quoted prices", assumed=True
+        )
+    ],
 )
 BALANCING_UPLIFT = Parameter(
     "balancing_uplift",
     "The marginal buy price is the gas market price plus this share of it",
     Share,
     [
-        Dated(_ALWAYS, Decimal("0.03"), f"{_DETERMINATION}, footnote 7, which gives no start"),
+        Dated(EARLIEST_DAY, Decimal("0.03"), f"{_DETERMINATION}, footnote 7, which gives no start"),
         Dated(date(2017, 5, 23), Decimal("0.10"), f"{_DETERMINATION}, footnote 7"),
     ],
 )
@@ -70,7 +74,7 @@ LIMB_A = Parameter(
     "limb_a",
     "Whether regulation 71(3)(a) stands; the industry body proposed in 2020 to drop it",
     bool,
-    [Dated(_ALWAYS, True, f"Regulation 71(3), as quoted in {_REPORT}")],
+    [Dated(EARLIEST_DAY, True, f"Regulation 71(3), as quoted in {_REPORT}")],
 )
 LIMB_A_BANDS: Parameter[list[list[str]]] = Parameter(
     "limb_a_bands",
@@ -78,7 +82,7 @@ LIMB_A_BANDS: Parameter[list[list[str]]] = Parameter(
     list[Bands],
     [
         Dated(
-            _ALWAYS,
+            EARLIEST_DAY,
             [["0", "1a"], ["0", "1a", "1b"], ["0", "1"], ["0", "1", "2"]],
             "Regulation 71(3)(a), in its older and its later text",
         )
@@ -88,7 +92,7 @@ FLOOR_PRICE = Parameter(
     "floor_price",
     "Whether a floor is set at declaration, and a lower determination refused",
     bool,
-    [Dated(_ALWAYS, False, f"Only a recommendation: {_REPORT}, section 8.2")],
+    [Dated(EARLIEST_DAY, False, f"Only a recommendation: {_REPORT}, section 8.2")],
 )
 UNIT_5 = Parameter(
     "huntly_unit_5",
@@ -96,7 +100,7 @@ UNIT_5 = Parameter(
     Costs,
     [
         Dated(
-            _ALWAYS,
+            EARLIEST_DAY,
             Costs(
                 heat_rate=Decimal("7.4"),
                 variable_cost=Decimal("5.20"),
@@ -115,13 +119,13 @@ INCIDENT_REPORT_DAYS = Parameter(
     "incident_report_days",
     "Business days from termination to the incident report",
     _Days,
-    [Dated(_ALWAYS, 5, f"Regulation 64, {_INDUSTRY_BODY}")],
+    [Dated(EARLIEST_DAY, 5, f"Regulation 64, {_INDUSTRY_BODY}")],
 )
 PERFORMANCE_REPORT_DAYS = Parameter(
     "performance_report_days",
     "Business days from termination to the performance report",
     _Days,
-    [Dated(_ALWAYS, 30, f"Regulation 65, {_INDUSTRY_BODY}")],
+    [Dated(EARLIEST_DAY, 30, f"Regulation 65, {_INDUSTRY_BODY}")],
 )
 APPOINTMENT_DAYS: Parameter[int] = Parameter(
     "appointment_days", "A target: business days from termination to the appointment", _Days
@@ -139,7 +143,7 @@ NON_BUSINESS_DAYS: Parameter[list[date]] = Parameter(
     "non_business_days",
     "Days declared not to be business days, besides weekends and national holidays",
     list[Day],
-    [Dated(_ALWAYS, [], "The sources do not define a business day", assumed=True)],
+    [Dated(EARLIEST_DAY, [], "The sources do not define a business day", assumed=True)],
     is_cumulative=True,
 )
 EARLIER_PRICES: Parameter[dict[date, Decimal]] = Parameter(
@@ -148,7 +152,7 @@ EARLIER_PRICES: Parameter[dict[date, Decimal]] = Parameter(
     dict[Day, ContingencyPrice],
     [
         Dated(
-            _ALWAYS,
+            EARLIEST_DAY,
             {
                 date(2010, 7, 13): Decimal("15.00"),
                 date(2012, 3, 3): Decimal("11.10"),
@@ -162,7 +166,7 @@ EARLIER_PRICES: Parameter[dict[date, Decimal]] = Parameter(
 
 
 def _threshold(name: str, when: str, annotation: Any, value: T, why: str) -> Parameter[T]:
-    return Parameter(name, f"Warn when {when}", annotation, [Dated(_ALWAYS, value, why, True)])
+    return Parameter(name, f"Warn when {when}", annotation, [Dated(EARLIEST_DAY, value, why, True)])
 
 
 PROPOSAL_RATIO = _threshold(
@@ -217,7 +221,7 @@ IMBALANCE_GJ = _threshold(
 
 
 def _plugin(job: str, what: str) -> Parameter[str]:
-    built_in = Dated(_ALWAYS, f"gas-{job.replace('_', '-')}", "Built in")
+    built_in = Dated(EARLIEST_DAY, f"gas-{job.replace('_', '-')}", "Built in")
     return Parameter(f"{job}_plugin", f"The plug-in that works out {what}", PluginName, [built_in])
 
 

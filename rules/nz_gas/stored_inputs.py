@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
+from rules.market_files.prices import PRICES_HEADER
 from rules.nz_gas.events import PriceDetermined
 from rules.nz_gas.evidence import floor_working
 from rules.nz_gas.pricing.settlement import Settlement
@@ -31,7 +32,6 @@ _LISTS = {
     "file": ("imbalances", {"party": "party", "pipeline": "pipeline", "gj": "gj"}),
 }
 _FILES = (*_LISTS, "electricity_prices", "carbon_prices")
-_PRICES_HEADER = ("TradingDate", "TradingPeriod", "PointOfConnection", "DollarsPerMegawattHour")
 
 
 class ContingencyInputs(StoredInputs):
@@ -116,7 +116,7 @@ def _file(field: str, stored: Any) -> InputFile:
             for node, by_period in by_node.items()
             for period in sorted(by_period, key=int)
         ]
-        return InputFile("electricity-prices", _PRICES_HEADER, prices)
+        return InputFile("electricity-prices", PRICES_HEADER, prices)
     if field == "carbon_prices":
         return InputFile("carbon-prices", ("date", "price"), list(stored.items()))
     name, columns = _LISTS[field]

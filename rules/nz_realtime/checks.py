@@ -10,13 +10,14 @@ from pydantic import BaseModel
 from rules.nz_realtime.interim import DISPATCH_SECONDS, Prices, spells
 from rules.nz_realtime.parameters import FORECAST_MARGIN
 from rules.nz_realtime.reserves import RESERVES
-from rules.nz_realtime.timeline.state import Period, nodes_phrase
+from rules.nz_realtime.timeline.state import Period
 from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.weighting import (
     likely_forecasts,
     missing_dispatches_sentence,
     uncovered_sentence,
 )
+from rules.phrases import some_of
 from rules.recent_days import RECENT_DAYS, DayFigures, warn_if_unusual
 from workflow.wording import counted, periods_phrase
 
@@ -62,7 +63,7 @@ def check_priced(day: RealTimeDay, numbers: Iterable[int]) -> None:
 def check_standing_in(day: RealTimeDay, numbers: Iterable[int]) -> None:
     """Warn of a forecast that enters a price, and is far from the dispatch prices after it."""
     for number in (each for each in numbers if day.state.periods[each].forecast_seconds):
-        margin = day.step.parameter(FORECAST_MARGIN, day.trading.date)
+        margin = day.step.parameter(FORECAST_MARGIN, day.rules_day)
         forecast = day.forecast(number)
         for node, own in day.dispatch(number).items():
             low, high = likely_forecasts(own.values(), margin)
@@ -102,8 +103,8 @@ def check_forecast(day: RealTimeDay, numbers: Sequence[int]) -> None:
         if given and known - RESERVES.keys() and given.isdisjoint(known):
             day.step.warn(
                 "unknown_nodes",
-                f"The forecast for period {number} is for {nodes_phrase(sorted(given))}, but the "
-                f"day's dispatch prices are for {nodes_phrase(day.state.nodes)}.",
+                f"The forecast for period {number} is for {some_of(sorted(given))}, but the "
+                f"day's dispatch prices are for {some_of(day.state.nodes)}.",
             )
             return
 
@@ -119,7 +120,7 @@ def _check_missing_dispatches(day: RealTimeDay, numbers: Sequence[int]) -> None:
     for number in numbers:
         # The market skips single dispatches, and at a period's end its last may be on its way.
         # So one that is missing counts only where a file that came later stops before it.
-        stops_here = number == last and day.step.at > day.trading.period_end(number)
+        stops_here = number == last and day.step.at > day.trading_day.period_end(number)
         if doubtful := [
             spell.seconds
             for own in map(spells, day.dispatch(number).values())
@@ -140,10 +141,10 @@ def _check_missing_nodes(day: RealTimeDay, before: Mapping[int, Period]) -> None
         and (nodes := {*period.missing_nodes} - {*before[number].missing_nodes} - RESERVES.keys())
     }
     if lacking:
-        nodes_named = nodes_phrase(sorted(set().union(*lacking.values())))
+        nodes_named = some_of(sorted(set().union(*lacking.values())))
         day.step.warn(
             "missing_node",
-            f"Other periods of {day.trading.date} have prices for {nodes_named}, and "
+            f"Other periods of {day.rules_day} have prices for {nodes_named}, and "
             f"{periods_phrase(lacking)} {'has' if len(lacking) == 1 else 'have'} none.",
         )
 
@@ -153,10 +154,10 @@ def _check_against_recent_days(
 ) -> None:
     periods, step = day.state.periods, day.step
     own = [it for n in changed if (it := periods[n].figures) and it != before[n].figures]
-    reach = timedelta(days=step.parameter(RECENT_DAYS, day.trading.date))
+    reach = timedelta(days=step.parameter(RECENT_DAYS, day.rules_day))
     if not (own and reach):
         return
-    first, last = day.trading.date - reach, day.trading.date + reach
+    first, last = day.rules_day - reach, day.rules_day + reach
     others = step.other_states(_OtherDay, str(first), str(last))
     # A day comes in pieces, so the pieces are set beside single periods and not whole days.
     recent = {

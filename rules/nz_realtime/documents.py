@@ -5,18 +5,14 @@ from datetime import date
 from typing import Any
 
 from rules.market_files import final_prices_csv, reserve_prices_csv
-from rules.market_files.prices import csv_text
+from rules.market_files.prices import PRICES_HEADER, RESERVE_PRICES_HEADER, csv_text
 from rules.nz_realtime.notices import StandingPeriod
 from rules.nz_realtime.reserves import CLASSES, ISLANDS, RESERVES, reserve_name
 from workflow.rulebook import PublishedNotice
 from workflow.tables import safe_cell
 
-_WHEN = ("TradingDate", "TradingPeriod")
-_ENERGY = (*_WHEN, "PointOfConnection", "DollarsPerMegawattHour", "PriceStatus")
-_RESERVE = (*_WHEN, "Island", *(f"{each}DollarsPerMegawattHour" for each in CLASSES), "PriceStatus")
 
-
-def notice_files(notice: PublishedNotice) -> dict[str, str]:
+def files_of(notice: PublishedNotice) -> dict[str, str]:
     if "prices" not in notice.tables:
         return {}
     day, stem = date.fromisoformat(notice.subject), f"{notice.subject}-{notice.id}"
@@ -46,7 +42,7 @@ def day_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
         for node, price in sorted(period.prices.items())
         if node not in RESERVES
     ]
-    return csv_text(_ENERGY, rows) if rows else ""
+    return csv_text([*PRICES_HEADER, "PriceStatus"], rows) if rows else ""
 
 
 def day_reserve_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
@@ -58,7 +54,7 @@ def day_reserve_csv(day: date, periods: Mapping[int, StandingPeriod]) -> str:
         if (prices := [period.prices.get(reserve_name(island, each)) for each in CLASSES])
         != [None] * len(CLASSES)
     ]
-    return csv_text(_RESERVE, rows) if rows else ""
+    return csv_text([*RESERVE_PRICES_HEADER, "PriceStatus"], rows) if rows else ""
 
 
 def _whole_day(notice: PublishedNotice) -> dict[int, StandingPeriod]:

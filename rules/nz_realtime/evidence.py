@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime.comparison import Comparison, Difference
-from rules.nz_realtime.market import ZONE
 from rules.nz_realtime.weighting import working
 from workflow.calendars import TradingDay
 from workflow.wording import counted, local_time, markdown_text, periods_phrase

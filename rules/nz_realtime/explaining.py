@@ -7,10 +7,10 @@ from decimal import Decimal
 from rules.grid.explaining.means import mean_explanation
 from rules.grid.explaining.published import of_published
 from rules.grid.explaining.sentences import dollars
+from rules.new_zealand import ZONE
 from rules.nz_realtime import weighting
 from rules.nz_realtime.explaining_cases import explain_interval
 from rules.nz_realtime.interim import PERIOD_SECONDS, Spell, time_weighted_prices
-from rules.nz_realtime.market import ZONE
 from rules.nz_realtime.parameters import CASE_PLUGIN, INTERIM_PLUGIN
 from rules.nz_realtime.spd.contract import SPD_PLUGIN
 from rules.nz_realtime.spd.interval import Interval
@@ -39,7 +39,7 @@ def explain_published(
 def _spell(
     day: RealTimeDay, period: int, node: str, spell: Spell, dispatch: dict[int, Decimal]
 ) -> PriceSpell:
-    start = day.trading.period_start(period) + timedelta(seconds=spell.start)
+    start = day.trading_day.period_start(period) + timedelta(seconds=spell.start)
     found = PriceSpell(
         start=start.astimezone(ZONE), seconds=spell.seconds, price=spell.price, source=_PUBLISHED
     )

@@ -3,11 +3,8 @@
 from datetime import date
 
 from rules import new_zealand
-from rules.new_zealand import ZONE
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput
-
-__all__ = ["ASSUMED", "FIRST_DAY", "MARKET", "RULEBOOK_NAME", "ZONE", "trading_day"]
 
 RULEBOOK_NAME = "nz-realtime"
 FIRST_DAY = date(2022, 11, 1)

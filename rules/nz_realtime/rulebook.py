@@ -3,17 +3,17 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from rules.new_zealand import local_day
-from rules.nz_realtime.documents import notice_files
+from rules.new_zealand import ZONE, local_day
+from rules.nz_realtime.documents import files_of
 from rules.nz_realtime.events import EVENTS
-from rules.nz_realtime.market import FIRST_DAY, MARKET, RULEBOOK_NAME, ZONE, trading_day
+from rules.nz_realtime.market import FIRST_DAY, MARKET, RULEBOOK_NAME, trading_day
 from rules.nz_realtime.parameters import PARAMETERS
 from rules.nz_realtime.stored_inputs import RealTimeInputs
-from rules.nz_realtime.timeline.duties import rebuild_ledger
 from rules.nz_realtime.timeline.handlers import HANDLERS
 from rules.nz_realtime.timeline.state import DayState, Period
 from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.timeline.table import MACHINE
+from rules.nz_realtime.timeline.upgrade import upgrade
 from workflow.calendars import TradingDay
 from workflow.rulebook import PriceExplanation, PublishedNotice, Step, TableRulebook
 
@@ -48,11 +48,11 @@ class RealTimePricing(TableRulebook[DayState]):
     def timeline(self, state: DayState, step: Step) -> RealTimeDay:
         day: RealTimeDay = super().timeline(state, step)
         if not state.has_ledger:
-            _carry_on(day)
+            upgrade(day)
         return day
 
     def files(self, notice: PublishedNotice) -> dict[str, str]:
-        return notice_files(notice)
+        return files_of(notice)
 
     def why(
         self, state: DayState, step: Step, notice: PublishedNotice, period: int, node: str
@@ -67,15 +67,6 @@ class RealTimePricing(TableRulebook[DayState]):
         first, today = local_day(since), local_day(until)
         days = (first + timedelta(days=n + 1) for n in range((today - first).days))
         return [str(day) for day in days if day >= FIRST_DAY]
-
-
-def _carry_on(day: RealTimeDay) -> None:
-    """Fill in what the first release did not store: the day's nodes, its gaps and its duties."""
-    for number, period in day.state.periods.items():
-        if period.dispatch:
-            day.set_dispatch(number, day.dispatch(number))
-    rebuild_ledger(day)
-    day.state.has_ledger = True
 
 
 RULEBOOK = RealTimePricing()

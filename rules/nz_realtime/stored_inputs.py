@@ -8,10 +8,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime import events
 from rules.nz_realtime.inputs.dispatch import from_json
 from rules.nz_realtime.interim import PERIOD_SECONDS
-from rules.nz_realtime.market import ZONE, trading_day
+from rules.nz_realtime.market import trading_day
 from rules.nz_realtime.reserves import CLASSES, ISLANDS, RESERVES, reserve_name
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.spd.table_writing import tables_of

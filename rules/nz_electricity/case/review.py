@@ -10,11 +10,10 @@ from rules.nz_electricity.case.demand import demand_by_period
 from rules.nz_electricity.case.draft import periods_of
 from rules.nz_electricity.case.reading import draft_case, read_case
 from rules.nz_electricity.case.tables import KEYS, Case
+from rules.phrases import some_of
 from workflow.calendars import TradingDay
 from workflow.tables import Problem
-from workflow.wording import listed, periods_phrase
-
-_NODES_SHOWN = 5
+from workflow.wording import periods_phrase
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,7 @@ def _warnings(case: Case, periods: range) -> Iterator[str]:
             if nodes:
                 metering[cause, tuple(nodes)].append(period)
     for (cause, names), when in metering.items():
-        more = len(names) - _NODES_SHOWN
-        where = listed([*names[:_NODES_SHOWN], f"{more:,} more"] if more > 1 else names)
+        where = some_of(names)
         yield f"A metering situation in {periods_phrase(when)}: demand has {cause} at {where}."
     if without := [period for period in periods if not case.rows("offers", period)]:
         yield f"There are no offers in {periods_phrase(without)}."

@@ -10,7 +10,7 @@ import typer
 
 from rules.market_files.folders import as_argument
 from rules.new_zealand import trading_day
-from rules.nz_electricity.case.gdx import import_case
+from rules.nz_electricity.case.gdx.importing import import_case
 from rules.nz_electricity.case.review import Review, review
 from rules.nz_electricity.case.starter import starter_case
 from rules.nz_electricity.case.writing import write_case

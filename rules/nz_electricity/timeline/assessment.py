@@ -20,8 +20,9 @@ from rules.nz_electricity.parameters import (
     TRIGGER_RATIO,
 )
 from rules.nz_electricity.pricing.contract import PeriodSolution, PricingRequest, PricingResult
-from rules.nz_electricity.situations import Finding, MeteringTest, examine, some_of
+from rules.nz_electricity.situations import Finding, MeteringTest, examine
 from rules.nz_electricity.timeline.state import DayState
+from rules.phrases import some_of
 from workflow.calendars import TradingDay
 from workflow.errors import PluginFailed
 from workflow.rulebook import Step

@@ -2,37 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from rules.nz_electricity import checks
 from rules.nz_electricity.case.checks import require_sound
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import Direction
-from rules.nz_electricity.notices import situations_phrase
 from rules.nz_electricity.timeline.facts import Facts
 from rules.nz_electricity.timeline.grounds import judge
-from rules.nz_electricity.timeline.ledger import only
 from rules.nz_electricity.timeline.state import Repricing
 from rules.nz_electricity.timeline.subject import PricingDay
-from rules.nz_electricity.timeline.table import PART_5
 from workflow.errors import BadInput, NotAllowed
 from workflow.rulebook import CutOff, NothingNew
 from workflow.wording import periods_phrase, unknown
-
-
-def take_direction(day: PricingDay, event: Direction) -> None:
-    for period in event.periods:
-        day.trading_day.require(period)
-    note = {"hold": _hold, "release": _release, "reprice": _reprice}[event.action]
-    is_repriced = event.action == "reprice"
-    before = day.counted_data().findings(event.periods) if is_repriced and day.state.input else {}
-    periods = note(day, event)
-    facts = day.examine(periods) if day.state.input else dict.fromkeys(periods, Facts())
-    if is_repriced and (left := only(day.situations, ["infeasibility"])):
-        raise BadInput(f"the data given leaves {situations_phrase(left)}, so it sets no price")
-    day.move_periods(event.name, {p: own._replace(action=event.action) for p, own in facts.items()})
-    if is_repriced:
-        checks.check_repricing(day, before)
-        day.settle_prices_owed()
-        day.ledger.periods_repriced(periods, day.undecided)
 
 
 def _hold(day: PricingDay, event: Direction) -> list[int]:
@@ -82,14 +61,11 @@ def _reprice(day: PricingDay, event: Direction) -> list[int]:
     without = dict.fromkeys(event.periods, event.without) if event.without else {}
     state.repricings.append(Repricing(case=case, without=without))
     _lift_holds(day, event.periods)
-    step.supersede(
-        ["final_prices", "final_reserve_prices"],
-        event.periods,
-        rule=PART_5,
-        reason=f"The regulator directed that {periods_phrase(event.periods)} be priced again.",
-        authority=event.authority,
-    )
     return event.periods
+
+
+ACTIONS = {"hold": _hold, "release": _release, "reprice": _reprice}
+"""Each notes a direction in the day's state, and gives the periods that it moves."""
 
 
 def _lift_holds(day: PricingDay, periods: Sequence[int]) -> None:

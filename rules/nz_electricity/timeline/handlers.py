@@ -8,18 +8,18 @@ from rules.nz_electricity.notices import situations_phrase
 from rules.nz_electricity.parameters import TRIGGER_RATIO
 from rules.nz_electricity.timeline import directions, duties, revisions
 from rules.nz_electricity.timeline.facts import Facts, Symptoms
+from rules.nz_electricity.timeline.ledger import only
 from rules.nz_electricity.timeline.subject import PricingDay, situations_in
 from rules.nz_electricity.timeline.table import MACHINE
-from workflow.errors import NotAllowed
+from workflow.errors import BadInput, NotAllowed
 from workflow.rulebook import CutOff, Handlers, NothingNew
 from workflow.wording import local_time, periods_phrase, words
 
 HANDLERS = Handlers()
-HANDLERS.on(events.Direction)(directions.take_direction)
 
 
 @HANDLERS.on(events.GeneratorMetering)
-def _metering(day: PricingDay, event: events.GeneratorMetering) -> None:
+def generator_metering(day: PricingDay, event: events.GeneratorMetering) -> None:
     _require_ended(day, "metering")
     day.ledger.reopen(duties.METERING, duties.METERING_NOTICE)
     day.move(event.name)
@@ -30,7 +30,7 @@ def _metering(day: PricingDay, event: events.GeneratorMetering) -> None:
 
 
 @HANDLERS.on(events.GeneratorMeteringNotice)
-def _metering_notice(day: PricingDay, event: events.GeneratorMeteringNotice) -> None:
+def generator_metering_notice(day: PricingDay, event: events.GeneratorMeteringNotice) -> None:
     if not day.ledger.is_met(duties.METERING):
         raise MACHINE.refusal(day.stage, event.name, "no metering has been given")
     day.ledger.reopen(duties.METERING_NOTICE)
@@ -38,7 +38,7 @@ def _metering_notice(day: PricingDay, event: events.GeneratorMeteringNotice) -> 
 
 
 @HANDLERS.on(events.InputInformation)
-def _input_information(day: PricingDay, event: events.InputInformation) -> None:
+def input_information(day: PricingDay, event: events.InputInformation) -> None:
     state = day.state
     _require_periods(day, event.scada)
     _require_ended(day, "input information")
@@ -68,7 +68,7 @@ def _input_information(day: PricingDay, event: events.InputInformation) -> None:
 
 
 @HANDLERS.on(events.ScadaNotice)
-def _scada_notice(day: PricingDay, event: events.ScadaNotice) -> None:
+def scada_notice(day: PricingDay, event: events.ScadaNotice) -> None:
     state = day.state
     _require_periods(day, event.periods)
     if day.step.at < day.trading_day.start:
@@ -90,7 +90,7 @@ def _scada_notice(day: PricingDay, event: events.ScadaNotice) -> None:
 
 
 @HANDLERS.on(events.RevisedData)
-def _revised_data(day: PricingDay, event: events.RevisedData) -> None:
+def revised_data(day: PricingDay, event: events.RevisedData) -> None:
     state = day.state
     _require_periods(day, [*event.scada_resolved, *event.relax])
     revisions.require_relaxable(day, event)
@@ -104,13 +104,13 @@ def _revised_data(day: PricingDay, event: events.RevisedData) -> None:
     day.ledger.data_given(event.by, revision.answers or [], state.relaxed, situations_in(findings))
     checks.check_revision(day, event, revision, findings)
     if event.notice:
-        _revised_data_notice(day, event)
+        revised_data_notice(day, event)
     else:
         day.step.remark("It counts once a notice is given.")
 
 
 @HANDLERS.on(events.RevisedDataNotice)
-def _revised_data_notice(
+def revised_data_notice(
     day: PricingDay, event: events.RevisedData | events.RevisedDataNotice
 ) -> None:
     state, name = day.state, events.RevisedDataNotice.name
@@ -138,15 +138,31 @@ def _revised_data_notice(
 
 
 @HANDLERS.on(events.Statement)
-def _statement(day: PricingDay, event: events.Statement) -> None:
+def statement(day: PricingDay, event: events.Statement) -> None:
     had_explained = day.ledger.is_met(*duties.EXPLANATIONS)
     day.ledger.take_statement(event)
     is_first = day.ledger.is_met(*duties.EXPLANATIONS) and not had_explained
     day.move(event.name, Facts(is_first_explanation=is_first))
 
 
+@HANDLERS.on(events.Direction)
+def direction(day: PricingDay, event: events.Direction) -> None:
+    _require_periods(day, event.periods)
+    is_repriced = event.action == "reprice"
+    before = day.counted_data().findings(event.periods) if is_repriced and day.state.input else {}
+    periods = directions.ACTIONS[event.action](day, event)
+    facts = day.examine(periods) if day.state.input else dict.fromkeys(periods, Facts())
+    if is_repriced and (left := only(day.situations, ["infeasibility"])):
+        raise BadInput(f"the data given leaves {situations_phrase(left)}, so it sets no price")
+    day.move_periods(event.name, {p: own._replace(action=event.action) for p, own in facts.items()})
+    if is_repriced:
+        checks.check_repricing(day, before)
+        day.settle_prices_owed()
+        day.ledger.periods_repriced(periods, day.undecided)
+
+
 @HANDLERS.on(*MACHINE.cut_offs)
-def _cut_off(day: PricingDay, cut_off: CutOff) -> None:
+def any_cut_off(day: PricingDay, cut_off: CutOff) -> None:
     state = day.state
     if (due := day.timetable.at(cut_off.name)) > day.step.at:
         day.step.remark(f"An older day now shares it, so it moves to {local_time(due, ZONE)}.")
@@ -175,7 +191,7 @@ def _what_was_found(day: PricingDay) -> str:
 
 
 @HANDLERS.on_shared_event
-def _shared_event(day: PricingDay) -> None:
+def shared_event(day: PricingDay) -> None:
     """An import of reserve prices may complete the history that some periods wait for."""
     if complete := day.reserve_means(day.periods_in("reserve_owed")).prices:
         day.move_periods("history_complete", list(complete))

@@ -16,6 +16,7 @@ from rules.nz_electricity.timeline.ledger import only
 from rules.nz_electricity.timeline.state import Ground
 from rules.nz_electricity.timeline.subject import Findings, PricingDay
 from workflow.rulebook import Move, Notice, Publishes
+from workflow.wording import periods_phrase
 
 DayMove = Move[PricingDay]
 
@@ -129,6 +130,17 @@ def allow_only_relaxation(move: DayMove) -> None:
 def go_back_to_noon(move: DayMove) -> None:
     """The period goes back to the data that counted at 1200."""
     move.timeline.go_back_to_noon(move.periods)
+
+
+def supersede_final_prices(move: DayMove) -> None:
+    """A `correction` takes back any earlier final prices."""
+    move.timeline.step.supersede(
+        ["final_prices", "final_reserve_prices"],
+        move.periods,
+        rule=move.rule,
+        reason=f"The regulator directed that {periods_phrase(move.periods)} be priced again.",
+        authority=move.event.authority,
+    )
 
 
 def change_nothing(move: DayMove) -> None:

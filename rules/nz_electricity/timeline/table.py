@@ -1,13 +1,11 @@
 """Each trading period's timetable, rule by rule. The first row that fits is taken."""
 
+from rules.new_zealand import PART_5
 from rules.nz_electricity.timeline import duties, facts
 from rules.nz_electricity.timeline import publishing as notice
 from rules.nz_electricity.timeline.deadlines import DEADLINES
 from rules.nz_electricity.timeline.state import STATES, UNDECIDED
 from workflow.rulebook import Machine, Publishes, Transition
-
-PART_5 = "Part 5"
-"""The Code's part on undesirable trading situations."""
 
 _ANY = tuple(STATES)
 _UNNOTIFIED = ("awaiting_input", "checked")
@@ -15,6 +13,7 @@ _NOTIFIED = ("unaffected", "affected")
 _DECIDED = ("held", "reserve_owed", "final")
 
 _NOT_RELAXED = "The spring washer was not relaxed, so prices stand as if it did not exist."
+_ON_DIRECTED_DATA = "They are calculated on the data that the regulator gave."
 _FREE_OF_SITUATIONS = "These periods are free of the situations that continue in others."
 
 
@@ -143,9 +142,9 @@ TABLE = [
                opens=duties.EXPLANATIONS, then="fallback"),
     Transition("held", "direction", "final", PART_5, facts.released, publishes=[
         notice.DIRECTION, notice.final_prices(None, "The regulator has released them.")]),
-    Transition(_ANY[1:], "direction", "final", PART_5, facts.repriced, publishes=[
-        notice.DIRECTION,
-        notice.final_prices(None, "They are calculated on the data that the regulator gave.")]),
+    Transition(_ANY[1:], "direction", "final", PART_5, facts.repriced,
+               does=notice.supersede_final_prices,
+               publishes=[notice.DIRECTION, notice.final_prices(None, _ON_DIRECTED_DATA)]),
 ]
 # fmt: on
 

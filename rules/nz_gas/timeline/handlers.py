@@ -104,7 +104,7 @@ def report(timeline: GasTimeline, event: events.Report) -> None:
 
 
 @HANDLERS.on(events.ReportExtended)
-def report_extended(timeline: GasTimeline, event: events.ReportExtended) -> None:
+def performance_report_extended(timeline: GasTimeline, event: events.ReportExtended) -> None:
     state, due = timeline.state, timeline.deadline("performance_report_due")
     if event.until == state.extended_to:
         raise NothingNew(f"the time is already extended to {event.until}")

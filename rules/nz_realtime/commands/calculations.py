@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime.commands.day_from_files import dispatch_of, weighted
 from rules.nz_realtime.commands.options import (
     DayArgument,
@@ -15,7 +16,7 @@ from rules.nz_realtime.commands.options import (
 )
 from rules.nz_realtime.final_time import final_time
 from rules.nz_realtime.inputs.dispatch import Dispatch
-from rules.nz_realtime.market import ZONE, trading_day
+from rules.nz_realtime.market import trading_day
 from rules.nz_realtime.reserves import separate_reserves
 from rules.nz_realtime.weighting import working
 from workflow.console.kit import (

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from rules.new_zealand import ZONE
+from rules.nz_realtime.reserves import RESERVES
 from rules.nz_realtime.spd.batch import Priced, price_intervals
 from rules.nz_realtime.spd.interval import SCHEDULES, Interval, IntervalHeading
 from rules.nz_realtime.spd.period_prices import period_prices
 from rules.nz_realtime.spd.reading import read_intervals
-from rules.nz_realtime.spd.rows import ISLANDS, RESERVE_CLASSES
 from workflow.console.kit import (
     Cluster,
     Dates,
@@ -29,8 +29,6 @@ from workflow.errors import BadInput
 from workflow.money import round_half_up
 from workflow.tables import code, did_you_mean
 from workflow.wording import iso_time, periods_phrase
-
-_RESERVES = [(island, each) for island in ISLANDS for each in RESERVE_CLASSES]
 
 Line = tuple[list[object], Mapping[str, Decimal], Mapping[str, Mapping[str, Decimal]]]
 """The cells that begin a row of the table, with the row's energy and reserve prices."""
@@ -166,8 +164,8 @@ def _print_prices(headers: list[str], lines: list[Line], nodes: Sequence[str]) -
     title = "Energy prices, $/MWh. Not published."
     print_table([*headers, *energy], rows, title, right=[headers[1], *energy], unbroken=headers)
     if not nodes:
-        markets = [" ".join(market) for market in _RESERVES]
-        rows = [[*cells, *(of[i][each] for i, each in _RESERVES)] for cells, _, of in lines]
+        markets = list(RESERVES)
+        rows = [[*cells, *(of[i][each] for i, each in RESERVES.values())] for cells, _, of in lines]
         title = "Reserve prices, $/MWh."
         print_table(
             [*headers, *markets], rows, title, right=[headers[1], *markets], unbroken=headers

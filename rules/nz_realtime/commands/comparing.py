@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime import comparison
 from rules.nz_realtime.commands.day_from_files import dispatch_of, weighted
 from rules.nz_realtime.commands.options import (
@@ -22,7 +23,7 @@ from rules.nz_realtime.evidence import claim_evidence
 from rules.nz_realtime.final_time import final_time
 from rules.nz_realtime.inputs.period_prices import read_published
 from rules.nz_realtime.interim import DISPATCH_SECONDS
-from rules.nz_realtime.market import ZONE, trading_day
+from rules.nz_realtime.market import trading_day
 from rules.nz_realtime.parameters import FORECAST_MARGIN
 from rules.nz_realtime.weighting import missing_dispatches_sentence
 from workflow.console.kit import (

@@ -2,19 +2,19 @@
 
 import typer
 
-from rules.nz_realtime.commands import calculations, cases, comparing, recording, standing_prices
+from rules.nz_realtime.commands import calculations, cases, comparing, events, standing_prices
 
 app = typer.Typer(rich_markup_mode=None)
 app.command()(comparing.compare)
 app.command()(cases.price)
 app.command()(calculations.interim)
 app.command("final-time")(calculations.show_final_time)
-app.command()(recording.dispatch)
-app.command()(recording.forecast)
-app.command()(recording.absent)
-app.command()(recording.claim)
-app.command()(recording.investigated)
-app.command()(recording.decide)
-app.command()(recording.revise)
-app.command()(recording.direction)
+app.command()(events.dispatch)
+app.command()(events.forecast)
+app.command()(events.absent)
+app.command()(events.claim)
+app.command()(events.investigated)
+app.command()(events.decide)
+app.command()(events.revise)
+app.command()(events.direction)
 app.command()(standing_prices.day_prices)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rules.market_files.columns import PERIOD
+from rules.new_zealand import ZONE
 from rules.nz_realtime.inputs import price_tables
 from rules.nz_realtime.inputs.price_tables import DAY
 from rules.nz_realtime.interim import PERIOD_SECONDS
-from rules.nz_realtime.market import ZONE
 from workflow import tables
 from workflow.calendars import TradingDay
 from workflow.errors import BadInput

@@ -14,7 +14,7 @@ _PeriodTime = Callable[[RealTimeDay, int], datetime | None]
 
 
 def period_end(day: RealTimeDay, number: int) -> datetime:
-    return day.trading.period_end(number)
+    return day.trading_day.period_end(number)
 
 
 def period_final_time(day: RealTimeDay, number: int) -> datetime | None:
@@ -30,7 +30,7 @@ def _next_business_day(day: RealTimeDay, number: int) -> datetime | None:
 def _after_decision(day: RealTimeDay, number: int) -> datetime | None:
     if (since := day.state.periods[number].since) is None:
         return None
-    minutes = day.step.parameter(MINUTES_AFTER_DECISION, day.trading.date)
+    minutes = day.step.parameter(MINUTES_AFTER_DECISION, day.rules_day)
     return _unless_held(day, number, since + timedelta(minutes=minutes))
 
 

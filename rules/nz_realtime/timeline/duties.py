@@ -31,7 +31,7 @@ def set_apart_dispatch(day: RealTimeDay, numbers: Sequence[int]) -> str:
     Periods that come late get an entry of their own, which stays on record as late.
     """
     (awaited,) = day.ledger.still_open(DISPATCH)
-    about, end = periods_phrase(numbers), day.trading.period_end
+    about, end = periods_phrase(numbers), day.trading_day.period_end
     late = [number for number in numbers if end(number) < day.step.at]
     if late and late != awaited.periods:
         own = {"periods": late, "due": end(late[0]), "about": about}
@@ -64,7 +64,7 @@ def name_missing_nodes(day: RealTimeDay) -> None:
     for entry in day.ledger.still_open(MISSING_NODES) if lacking else ():
         entry.periods = sorted(lacking)
         entry.nodes = sorted({node for nodes in lacking.values() for node in nodes})
-        entry.due = day.trading.period_end(entry.periods[0])
+        entry.due = day.trading_day.period_end(entry.periods[0])
 
 
 def release_missing_nodes(move: Move[RealTimeDay]) -> None:
@@ -89,18 +89,3 @@ def note_revision(move: Move[RealTimeDay]) -> None:
             if not claim.unrevised:
                 claim.revised_at = day.step.at
                 day.ledger.meet(REVISION, about=claim.name)
-
-
-def rebuild_ledger(day: RealTimeDay) -> None:
-    """Work out the duties of a day that the first release stored, which kept no ledger."""
-    if awaited := day.periods_in("awaiting_dispatch"):
-        day.open_duty(DISPATCH, Move(day, DISPATCH.rule, tuple(awaited)))
-    for claim in day.state.claims:
-        owed = [(DECISION, claim.event.periods, claim.decided_at)]
-        if claim.outcome is None:
-            owed.append((INVESTIGATION, claim.event.periods, None))
-        if claim.outcome == "upheld":
-            owed.append((REVISION, claim.unrevised or claim.event.periods, claim.revised_at))
-        for duty, periods, met_at in owed:
-            day.open_duty(duty, Move(day, duty.rule, tuple(periods), about=claim.name))
-            day.state.duties[-1].met_at = met_at

@@ -15,7 +15,7 @@ HANDLERS = Handlers()
 
 
 @HANDLERS.on(events.DispatchPrices)
-def take_dispatch_prices(day: RealTimeDay, event: events.DispatchPrices) -> None:
+def dispatch_prices(day: RealTimeDay, event: events.DispatchPrices) -> None:
     receiving.refuse_the_future(day, event)
     if event.cases:
         changed, left_out = receiving.take_cases(day, event.cases)
@@ -39,11 +39,11 @@ def take_dispatch_prices(day: RealTimeDay, event: events.DispatchPrices) -> None
     checks.check_priced(day, before)
     # At the very end of a period more may still come, so the cut-off decides that one.
     running = day.periods_in("dispatched")
-    _end(day, [number for number in running if day.trading.period_end(number) < day.step.at])
+    _end(day, [number for number in running if day.trading_day.period_end(number) < day.step.at])
 
 
 @HANDLERS.on(events.ForecastPrices)
-def take_forecast_prices(day: RealTimeDay, event: events.ForecastPrices) -> None:
+def forecast_prices(day: RealTimeDay, event: events.ForecastPrices) -> None:
     periods, changed = day.state.periods, []
     open_periods = [number for number in event.by_period if periods[number].stage != "final"]
     day.require(event.name, open_periods or event.by_period)
@@ -61,16 +61,16 @@ def take_forecast_prices(day: RealTimeDay, event: events.ForecastPrices) -> None
 
 
 @HANDLERS.on("period_end")
-def end_period(day: RealTimeDay, cut_off: CutOff) -> None:
+def period_end(day: RealTimeDay, cut_off: CutOff) -> None:
     _end(day, day.periods_at(cut_off))
 
 
 @HANDLERS.on(events.AbsentNodes)
-def take_absent_nodes(day: RealTimeDay, event: events.AbsentNodes) -> None:
+def absent_nodes(day: RealTimeDay, event: events.AbsentNodes) -> None:
     state = day.state
     if stranger := min({*event.nodes} - {*state.nodes}, default=None):
         raise BadInput(
-            f"{stranger} has no price on {day.trading.date}, so none is owed"
+            f"{stranger} has no price on {day.rules_day}, so none is owed"
             + did_you_mean(stranger, state.nodes)
         )
     if {*event.nodes} <= {*state.absent_nodes}:
@@ -83,7 +83,7 @@ def take_absent_nodes(day: RealTimeDay, event: events.AbsentNodes) -> None:
 
 
 @HANDLERS.on(events.ErrorClaim)
-def take_claim(day: RealTimeDay, event: events.ErrorClaim) -> None:
+def error_claim(day: RealTimeDay, event: events.ErrorClaim) -> None:
     if any(claim.event == event for claim in day.state.open_claims):
         raise NothingNew("the same claim is already open")
     day.require_periods(event.name, event.periods)
@@ -93,13 +93,13 @@ def take_claim(day: RealTimeDay, event: events.ErrorClaim) -> None:
 
 
 @HANDLERS.on(events.ClaimInvestigated)
-def take_investigation(day: RealTimeDay, event: events.ClaimInvestigated) -> None:
+def claim_investigated(day: RealTimeDay, event: events.ClaimInvestigated) -> None:
     claim = _claim_meant(day, event.claim)
     day.move_periods(event.name, claim.event.periods, about=claim.name)
 
 
 @HANDLERS.on(events.ClaimDecision)
-def take_decision(day: RealTimeDay, event: events.ClaimDecision) -> None:
+def claim_decision(day: RealTimeDay, event: events.ClaimDecision) -> None:
     claim = _claim_meant(day, event.claim)
     claim.outcome, claim.decided_at = event.outcome, day.step.at
     periods, is_upheld = claim.event.periods, event.outcome == "upheld"
@@ -114,7 +114,7 @@ def take_decision(day: RealTimeDay, event: events.ClaimDecision) -> None:
 
 
 @HANDLERS.on(events.RevisedDispatchPrices)
-def take_revised_prices(day: RealTimeDay, event: events.RevisedDispatchPrices) -> None:
+def revised_dispatch_prices(day: RealTimeDay, event: events.RevisedDispatchPrices) -> None:
     receiving.refuse_the_future(day, event)
     # The whole day's file may be given again: its other periods must then say nothing new.
     revised = [
@@ -135,7 +135,7 @@ def take_revised_prices(day: RealTimeDay, event: events.RevisedDispatchPrices) -
 
 
 @HANDLERS.on(events.Direction)
-def take_direction(day: RealTimeDay, event: events.Direction) -> None:
+def direction(day: RealTimeDay, event: events.Direction) -> None:
     day.require_periods(event.name, event.periods)
     periods = {number: day.state.periods[number] for number in event.periods}
     _refuse_idle_direction(day, event)
@@ -226,7 +226,7 @@ def _refusal_of_late_prices(day: RealTimeDay, left_out: Sequence[int]) -> Except
 def _claim_meant(day: RealTimeDay, number: int | None) -> Claim:
     open_claims = {claim.number: claim for claim in day.state.open_claims}
     if not open_claims:
-        raise NotAllowed(f"not allowed now: no claim is open for {day.trading.date}")
+        raise NotAllowed(f"not allowed now: no claim is open for {day.rules_day}")
     if number is None and len(open_claims) == 1:
         return open_claims.popitem()[1]
     choice = listed(map(str, open_claims), "or")

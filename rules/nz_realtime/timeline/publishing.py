@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime.events import FINDINGS
-from rules.nz_realtime.market import MARKET, ZONE
+from rules.nz_realtime.market import MARKET
 from rules.nz_realtime.notices import (
     ClaimNotice,
     DirectionNotice,
@@ -14,9 +15,9 @@ from rules.nz_realtime.notices import (
 )
 from rules.nz_realtime.reserves import separate_reserves
 from rules.nz_realtime.timeline.deadlines import period_final_time
-from rules.nz_realtime.timeline.state import nodes_phrase
 from rules.nz_realtime.timeline.subject import RealTimeDay
 from rules.nz_realtime.weighting import seconds_phrase, uncovered_sentence
+from rules.phrases import some_of
 from workflow.rulebook import Move, Publishes
 from workflow.wording import local_time, periods_phrase
 
@@ -89,7 +90,7 @@ def _caveats(
             f"with no dispatch price, at the start of {periods_phrase(forecast)}."
         )
     if missing:
-        nodes = nodes_phrase(sorted({node for own in missing.values() for node in own}))
+        nodes = some_of(sorted({node for own in missing.values() for node in own}))
         yield f"Prices for {nodes} are missing from {periods_phrase(missing)}, and are still owed."
 
 
@@ -151,7 +152,7 @@ def _directed(effect: str, move: DayMove) -> DirectionNotice:
 
 
 def _covering(move: DayMove, periods: Sequence[int] = ()) -> str:
-    return f"{periods_phrase(periods or move.periods)} of trading day {move.timeline.trading.date}"
+    return f"{periods_phrase(periods or move.periods)} of trading day {move.timeline.rules_day}"
 
 
 def _is_whole_claim(move: DayMove) -> bool:

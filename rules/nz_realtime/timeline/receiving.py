@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from decimal import Decimal
 
+from rules.new_zealand import ZONE
 from rules.nz_realtime.events import WithPrices
 from rules.nz_realtime.inputs.cases import prices_of
 from rules.nz_realtime.inputs.dispatch import Dispatch, PeriodDispatch, merged
 from rules.nz_realtime.inputs.keeping import KeptCase
-from rules.nz_realtime.market import ZONE
 from rules.nz_realtime.parameters import CASE_PLUGIN
 from rules.nz_realtime.reserves import RESERVES
 from rules.nz_realtime.spd.checks import UNCHECKED_FORMULATION
@@ -150,7 +150,7 @@ def _with_cases(
 def _price_case(day: RealTimeDay, case: KeptCase) -> dict[str, Decimal]:
     step = day.step
     request = IntervalRequest(step.read(case.digest, Interval.from_json))
-    solution = step.call(step.parameter(CASE_PLUGIN, day.trading.date), request)
+    solution = step.call(step.parameter(CASE_PLUGIN, day.rules_day), request)
     for check, text in solution.warnings:
         if (check, text) != UNCHECKED_FORMULATION:  # Reading the case has said that already.
             step.warn(check, text)
@@ -161,6 +161,6 @@ def _require_known_nodes(day: RealTimeDay, revised: PeriodDispatch) -> None:
     """A revision at a misspelt node would leave the wrong price to become final."""
     if stranger := min(revised.keys() - {*day.state.nodes}, default=None):
         raise BadInput(
-            f"{stranger} has no dispatch price on {day.trading.date} to revise"
+            f"{stranger} has no dispatch price on {day.rules_day} to revise"
             + did_you_mean(stranger, day.state.nodes)
         )

@@ -5,9 +5,10 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from rules.nz_realtime.events import ErrorClaim, Outcome
+from rules.phrases import some_of
 from rules.recent_days import DayFigures
 from workflow.rulebook import Owed
-from workflow.wording import listed, periods_phrase
+from workflow.wording import periods_phrase
 
 STATES = {
     "awaiting_dispatch": "no dispatch price has arrived",
@@ -23,7 +24,6 @@ UNPRICED = ("awaiting_dispatch", "dispatched")
 INTERIM = ("interim", "claimed", "upheld", "revised", "cleared")
 """The states in which a period's interim prices are out, and its final prices are not."""
 
-_MOST_NODES_NAMED = 5
 _DUTY_WORDING = {
     "dispatch": "dispatch prices for {periods}",
     "missing_nodes": "dispatch prices for {nodes} in {periods}",
@@ -84,7 +84,7 @@ class OwedForPeriods(Owed):
         return _DUTY_WORDING[self.name].format(
             claim=self.about,
             periods=periods_phrase(self.periods),
-            nodes=nodes_phrase(self.nodes),
+            nodes=some_of(self.nodes),
         )
 
 
@@ -109,12 +109,3 @@ class DayState(BaseModel):
             for claim in self.claims
             if claim.outcome == "upheld"
         )
-
-
-def nodes_phrase(nodes: list[str]) -> str:
-    """
-    >>> nodes_phrase([*"ABCDEFG"])
-    'A, B, C, D, E and 2 more'
-    """
-    more = len(nodes) - _MOST_NODES_NAMED
-    return listed(nodes if more < 2 else [*nodes[:_MOST_NODES_NAMED], f"{more} more"])

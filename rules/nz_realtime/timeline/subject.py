@@ -35,16 +35,16 @@ class RealTimeDay(Timeline[DayState]):
     owed_type = OwedForPeriods
 
     @cached_property
-    def trading(self) -> TradingDay:
+    def trading_day(self) -> TradingDay:
         return trading_day(self.step.subject)
 
     @property
     def rules_day(self) -> date:
-        return self.trading.date
+        return self.trading_day.date
 
     @cached_property
     def usual_final_time(self) -> datetime:
-        return final_time(self.trading.date, self.step.parameter)
+        return final_time(self.rules_day, self.step.parameter)
 
     def period_stages(self) -> Mapping[int, str]:
         return {number: period.stage for number, period in self.state.periods.items()}
@@ -71,7 +71,7 @@ class RealTimeDay(Timeline[DayState]):
         """Refuse an event unless each of its periods exists and has a row for it."""
         numbers = list(numbers)
         for number in numbers:
-            self.trading.require(number)
+            self.trading_day.require(number)
         self.require(trigger, numbers)
 
     def claim_named(self, name: str) -> Claim:
@@ -95,7 +95,7 @@ class RealTimeDay(Timeline[DayState]):
     def forecast(self, number: int) -> dict[str, Decimal]:
         """Give the period's forecast prices, if forecasts stand in on this day."""
         digest = self.state.periods[number].forecast
-        stands_in = digest and self.step.parameter(FORECAST_STANDS_IN, self.trading.date)
+        stands_in = digest and self.step.parameter(FORECAST_STANDS_IN, self.rules_day)
         return self.read_prices(digest) if stands_in else {}
 
     def prices(self, numbers: Iterable[int]) -> Prices:
@@ -140,7 +140,7 @@ class RealTimeDay(Timeline[DayState]):
         if not dispatch:
             return {}
         request = weighting.interim_request(dispatch, {n: self.forecast(n) for n in dispatch})
-        plugin = self.step.parameter(INTERIM_PLUGIN, self.trading.date)
+        plugin = self.step.parameter(INTERIM_PLUGIN, self.rules_day)
         return weighting.interim_prices(request, plugin, self.step.call)
 
     def set_prices(self, prices: Prices) -> None:

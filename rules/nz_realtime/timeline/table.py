@@ -1,5 +1,6 @@
 """The rules of real-time pricing. Every trading period takes these rows on its own."""
 
+from rules.new_zealand import PART_5
 from rules.nz_realtime.market import ASSUMED
 from rules.nz_realtime.timeline import publishing
 from rules.nz_realtime.timeline.deadlines import DEADLINES
@@ -18,7 +19,6 @@ from workflow.rulebook import Machine, Move, Transition
 
 _ENDED = (*INTERIM, "final")
 _NOT_FINAL = (*UNPRICED, *INTERIM)
-_PART_5 = "Part 5"
 
 
 def only_adds_nodes(facts: Facts) -> bool:
@@ -196,14 +196,14 @@ _CLAIMS = [
     ),
 ]
 _DIRECTIONS = [
-    Transition(_NOT_FINAL, "direction", None, _PART_5, holds, publishes=[publishing.HOLD]),
-    Transition(_NOT_FINAL, "direction", None, _PART_5, releases, publishes=[publishing.RELEASE]),
+    Transition(_NOT_FINAL, "direction", None, PART_5, holds, publishes=[publishing.HOLD]),
+    Transition(_NOT_FINAL, "direction", None, PART_5, releases, publishes=[publishing.RELEASE]),
     # This row comes first, so that the old prices are taken back before the new ones go out.
     Transition(
         "final",
         "direction",
         None,
-        _PART_5,
+        PART_5,
         reprices,
         does=supersede_final_prices,
         publishes=[publishing.DIRECTED_FINAL],
@@ -212,7 +212,7 @@ _DIRECTIONS = [
         INTERIM,
         "direction",
         "final",
-        _PART_5,
+        PART_5,
         reprices,
         does=note_revision,
         publishes=[publishing.DIRECTED_FINAL],
