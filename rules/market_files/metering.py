@@ -35,12 +35,12 @@ class MeterDay(NamedTuple):
     day: date
     node: str
     meter: str
-    """Its network, generation type and trader."""
+    """The meter is named by its network, generation type and trader."""
     injects: bool
-    """The flow is into the grid, not out of it."""
+    """Whether the flow is into the grid, and not out of it."""
     final: bool
     mwh: dict[int, Decimal]
-    """By period. A period with no reading is left out."""
+    """Each period has its reading here, unless the file gives none."""
     row: int
 
 

@@ -79,12 +79,12 @@ class Offer(NamedTuple):
     period: int
     node: str
     unit: str
-    """Such as HLY5. Empty for interruptible load."""
+    """A unit has a name such as HLY5. Interruptible load has none."""
     tranche: int
     mw: Decimal
     price: Decimal
     plant: Plant | None
-    """None in a reserve offer."""
+    """Only an energy offer has one."""
     row: int
     reserve_class: str | None = None
     reserve_type: str | None = None

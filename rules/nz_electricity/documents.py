@@ -23,7 +23,7 @@ def files_of(notice: PublishedNotice) -> dict[str, str]:
 
 
 def board_report(notice: PublishedNotice) -> str:
-    """Rules 3.11.3 and 3.12.3, as Markdown."""
+    """Write the report of rules 3.11.3 and 3.12.3 as Markdown."""
     situations, causes = notice.details["situations"], notice.details["causes"]
     found = situations_phrase({int(period): own for period, own in situations.items()})
     timing = local_time(notice.at, ZONE)

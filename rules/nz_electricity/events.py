@@ -18,7 +18,7 @@ Party = Literal["grid_owner", "generator", "system_operator", "board"]
 
 
 class GeneratorMetering(Event):
-    """Rule 3.2. The figures themselves come with the input information."""
+    """Generators meet rule 3.2. The figures themselves come with the input information."""
 
     name = "generator_metering"
 
@@ -32,7 +32,7 @@ class GeneratorMetering(Event):
 
 
 class GeneratorMeteringNotice(Event):
-    """Rule 3.2.5."""
+    """Generators give notice of their metering (rule 3.2.5)."""
 
     name = "generator_metering_notice"
 
@@ -44,7 +44,7 @@ class GeneratorMeteringNotice(Event):
 
 
 class InputInformation(Event):
-    """Rule 3.3, with the grid owner's notices under 3.5.1 and 3.7."""
+    """The grid owner gives the input (rule 3.3), with its notices under 3.5.1 and 3.7."""
 
     name = "input_information"
 
@@ -70,7 +70,7 @@ class InputInformation(Event):
 
 
 class ScadaNotice(Event):
-    """Rule 3.5.3."""
+    """The grid owner gives further notice of a SCADA situation (rule 3.5.3)."""
 
     name = "scada_notice"
 
@@ -89,7 +89,7 @@ class ScadaNotice(Event):
 
 
 class RevisedData(Event):
-    """Rules 3.8, 3.16, 3.19 and 3.21B."""
+    """A party answers a notified situation (rules 3.8, 3.16, 3.19 and 3.21B)."""
 
     name = "revised_data"
 
@@ -126,7 +126,7 @@ class RevisedData(Event):
 
 
 class RevisedDataNotice(Event):
-    """Rules 3.9, 3.17, 3.20 and 3.21B.2. It covers all revised data given so far."""
+    """It covers all revised data given so far (rules 3.9, 3.17, 3.20 and 3.21B.2)."""
 
     name = "revised_data_notice"
 
@@ -163,7 +163,7 @@ class Direction(Event):
     action: Literal["hold", "release", "reprice"]
     periods: Periods = Field(min_length=1)
     authority: str = Field(pattern=r"\S")
-    """The decision that gives it."""
+    """This names the regulator's decision that gives the direction."""
     case: str | None = None
     without: list[str] = []
     """Constraints to leave out of the repricing."""

@@ -73,7 +73,7 @@ def _is_from_stack(day: PricingDay, notice: PublishedNotice) -> bool:
 
 
 def _provisional_data(day: PricingDay, period: int, published: dict[str, Decimal]) -> Assessment:
-    """Provisional prices take revisions without a notice, up to a time that varies by rule."""
+    """Find the latest data that gives the published prices, since the time allowed varies."""
     candidates = (day.data(count) for count in range(len(day.state.revisions), -1, -1))
     giving = (it for it in candidates if it.findings([period])[period].solution.prices == published)
     return next(giving, day.latest_data())

@@ -44,9 +44,9 @@ class PriceNotice(Notice):
     prices: Prices
     reserve_prices: ReservePrices
     penalty_periods: list[int] = []
-    """Provisional prices only: periods whose prices hold a penalty."""
+    """The provisional prices of these periods hold a penalty. Final prices never do."""
     missing_reserve_days: list[date] = []
-    """Days whose final reserve prices are needed before these periods' can be published."""
+    """The fallback's reserve prices wait for the final reserve prices of these days."""
 
 
 def situations_phrase(situations: Mapping[int, Sequence[str]]) -> str:

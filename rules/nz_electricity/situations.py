@@ -73,7 +73,7 @@ def examine(
         causes["metering"] = cause
     if has_scada_situation:
         causes["scada"] = "the grid owner's notice"
-    # Never beside another situation (3.7A), and never once relaxed (2B.3).
+    # A period with another situation (3.7A), or one that was relaxed (2B.3), is not tested.
     may_be_washer = not causes and not is_relaxed
     if may_be_washer and (washer := spring_washer_cause(case, period, solution, trigger_ratio)):
         causes["spring_washer"] = washer

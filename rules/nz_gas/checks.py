@@ -78,7 +78,7 @@ def floor(state: Contingency, working: FloorWorking, step: Step) -> None:
 
 
 def stale_trades(trades: Sequence[Trade], day: date, most_days: int) -> str | None:
-    """A sentence if the file is of another time, or has its days and months swapped."""
+    """Say so if no trade is recent, as in an old file or one with days and months swapped."""
     days = [trade.day for trade in trades]
     if not days or any(0 <= (day - each).days <= most_days for each in days):
         return None

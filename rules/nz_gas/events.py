@@ -116,13 +116,13 @@ class Report(_GasEvent):
 
 
 class IncidentReport(Report):
-    """Regulation 64."""
+    """The operator gives the incident report of regulation 64."""
 
     name = "incident_report"
 
 
 class PerformanceReport(Report):
-    """Regulation 65."""
+    """The operator gives the performance report of regulation 65."""
 
     name = "performance_report"
 
@@ -141,7 +141,7 @@ class ReportExtended(_GasEvent):
 
 
 class ExpertAppointed(_GasEvent):
-    """Regulations 68 to 70."""
+    """The industry body appoints the expert (regulations 68 to 70)."""
 
     name = "expert_appointed"
     given_by = INDUSTRY_BODY
@@ -205,7 +205,7 @@ class Submission(_GasEvent):
 
 
 class PriceDetermined(_GasEvent):
-    """Regulation 71."""
+    """The expert sets the final price (regulation 71)."""
 
     name = "price_determined"
     given_by = EXPERT

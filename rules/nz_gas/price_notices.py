@@ -25,7 +25,7 @@ class FloorFigures(Model):
     vwap: Decimal | None = None
     set_by: str | None = None
     other_floors: dict[str, Decimal | None] = {}
-    """Less carbon, as the floor is."""
+    """Like the floor itself, each is net of the cost of carbon."""
 
     @classmethod
     def of(cls, working: FloorWorking) -> "FloorFigures":

@@ -18,7 +18,7 @@ _RATIO = re.compile(r"[0-9]{1,3}/[1-9][0-9]{0,2}|[0-9]?\.?[0-9]{1,10}")
 
 
 class Model(BaseModel):
-    # Built on first use, because `priceclock status` imports every rulebook.
+    # A model is built on first use, because `priceclock status` imports every rulebook.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
@@ -64,7 +64,7 @@ def _check_band(written: object) -> str:
 
 
 def distinct_bands(bands: list[str]) -> list[str]:
-    """In order. Bands 1a and 1b became 1 and 2, so one list cannot hold both kinds of name."""
+    """Sort the bands. Bands 1a and 1b became 1 and 2, so no list may mix both kinds of name."""
     if "1" in bands and {"1a", "1b"} & set(bands):
         raise ValueError("band 1 is of the later regulations, and 1a and 1b of the older: not both")
     return sorted(set(bands))

@@ -16,7 +16,7 @@ class Spell(NamedTuple):
     """A dispatch price, and the part of its period for which it stood."""
 
     start: int
-    """Seconds into the period."""
+    """The spell starts this many seconds into the period."""
     seconds: int
     price: Decimal
 

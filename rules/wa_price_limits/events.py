@@ -50,7 +50,7 @@ class Decision(Event):
 
 
 class _SomeInputs(_OperatorEvent):
-    """Any of a report's fields."""
+    """Such an event may give any of a report's fields."""
 
     loss_factor: LossFactor | None = None
     gas: Candidates | None = None
@@ -64,7 +64,7 @@ class _SomeInputs(_OperatorEvent):
 
 
 class DraftReport(_SomeInputs):
-    """Clause 6.20.9, or 6.20.9A for a revised draft. Its inputs are a whole report, or none."""
+    """A draft opens submissions (clause 6.20.9 or 6.20.9A). It has a whole report, or none."""
 
     name = "draft_report"
 
@@ -98,7 +98,7 @@ class NoChange(_OperatorEvent):
 
 
 class Submission(Event):
-    """Clause 6.20.9."""
+    """Anyone may comment on a draft report (clause 6.20.9)."""
 
     name = "submission"
 
@@ -113,7 +113,7 @@ class Submission(Event):
 
 
 class FinalReport(_OperatorEvent, Report):
-    """Clause 6.20.10."""
+    """The market operator sends its proposal to the Authority (clause 6.20.10)."""
 
     name = "final_report"
 
@@ -157,7 +157,7 @@ def _with_instant(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 class Approved(Decision):
-    """Clause 2.26.1. Without `effective`, an `effective_time` event follows."""
+    """The Authority approves (clause 2.26.1). Without `effective`, `effective_time` follows."""
 
     name = "approved"
 
@@ -184,7 +184,7 @@ class Declined(Decision):
 
 
 class EffectiveTime(_OperatorEvent):
-    """Clause 6.20.11."""
+    """The market operator says when approved limits apply (clause 6.20.11)."""
 
     name = "effective_time"
 
@@ -201,13 +201,13 @@ class EffectiveTime(_OperatorEvent):
 
 
 class DistillatePrice(_OperatorEvent):
-    """Clause 6.20.3(b)."""
+    """A month's distillate price resets the Alternative Maximum (clause 6.20.3(b))."""
 
     name = "distillate_price"
 
     month: Annotated[str, AfterValidator(lambda written: f"{month_start(written):%Y-%m}")]
     price: FuelCost
-    """In $/GJ, net of excise and GST."""
+    """It is in $/GJ, net of excise and GST."""
     stated: PerMegawattHour | None = None
     """An Alternative Maximum STEM Price quoted elsewhere, to be checked."""
 

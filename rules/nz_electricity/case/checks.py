@@ -58,7 +58,7 @@ def problems(case: Case, day: TradingDay | None, unread: Collection[str] = ()) -
 
 
 class _Held(NamedTuple):
-    """A row as it holds in some periods, with the all-day row beneath it."""
+    """This is a row and the periods in which it holds. The all-day row fills its empty cells."""
 
     table: str
     period: int

@@ -12,7 +12,7 @@ from workflow.tables import Column, Number, choice, code, text
 
 # HiGHS takes 1e15 as too large a coefficient, and susceptance is multiplied by 100.
 _LARGEST = 10**9
-# Most cells, and within every column's bounds: they need no arithmetic.
+# Most cells match this. They are within every column's bounds, so they need no arithmetic.
 _ALREADY_CANONICAL = re.compile(r"(0|[1-9][0-9]{0,8})(\.[0-9]*[1-9])?")
 
 

@@ -11,7 +11,7 @@ HALF_HOURS_AN_HOUR = 2
 @dataclass(frozen=True)
 class PeriodDemand:
     mw: dict[str, str]
-    """By node, as decimal text. A missing node has the figure of its nearest period."""
+    """Each node has its MW as decimal text. A missing node takes its nearest period's figure."""
     estimated: list[str]
     """Nodes whose figure is an initial estimate."""
     missing: list[str]
@@ -19,7 +19,7 @@ class PeriodDemand:
 
 
 def adjusted_demand_mw(metering: Row) -> Decimal:
-    """Rule 3.3.2.1, in MW.
+    """Give the demand in MW that rule 3.3.2.1 makes of a half hour's metering.
 
     >>> adjusted_demand_mw({"point": "exit", "metered_mwh": "40", "generation_mwh": "2.5"})
     Decimal('85.0')

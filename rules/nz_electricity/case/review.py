@@ -20,12 +20,12 @@ from workflow.wording import periods_phrase
 class Review:
     day: TradingDay | None
     problems: list[Problem]
-    """In order of file and row."""
+    """They are in order of file and row."""
     warnings: list[str]
-    """What is allowed, but will keep a period's prices from being final."""
+    """These things are allowed, but will keep a period's prices from being final."""
     rows: dict[str, int]
     files: dict[str, list[str]]
-    """Those that gave each table's rows."""
+    """Each table's rows came from these files."""
 
 
 def review(path: Path, day: TradingDay | None, revises: Path | None = None) -> Review:

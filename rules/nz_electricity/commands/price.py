@@ -54,7 +54,7 @@ class _Table(NamedTuple):
 
 
 class _Report(NamedTuple):
-    """Only what will be printed, since a year of every node's price would fill the memory."""
+    """It holds only what is printed, since a year of every node's price would fill the memory."""
 
     document: dict[str, Any]
     tables: list[_Table]
@@ -165,7 +165,7 @@ def _priced(job: _Job, pricer: CasePricer) -> _Report:
     periods = job.day.periods if job.period is None else [job.period]
     findings = pricer.findings(periods, with_dispatch=job.with_dispatch)
     if job.why:
-        return _explained(job, pricer, findings, job.why)
+        return _explained(pricer, findings, job.why)
     if job.as_json:
         return _Report(_document(findings), [], [])
     tables = [_periods_table(findings, f"Trading day {job.day.date}, $/MWh. Not published.")]
@@ -181,7 +181,7 @@ def _priced(job: _Job, pricer: CasePricer) -> _Report:
     return _Report({}, tables, warnings)
 
 
-def _explained(job: _Job, pricer: CasePricer, findings: Findings, node: str) -> _Report:
+def _explained(pricer: CasePricer, findings: Findings, node: str) -> _Report:
     prices = {
         period: finding.solution.prices[node]
         for period, finding in findings.items()

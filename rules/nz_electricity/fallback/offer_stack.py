@@ -20,7 +20,9 @@ class StackRequest:
 
 
 def stack_price(offers: Sequence[Offer], demand_mw: Decimal) -> Decimal:
-    """Where demand meets the stack: the higher tranche on a step, the highest offer beyond it.
+    """Give the price at which demand meets the stack of offers.
+
+    Demand exactly on a step takes the next tranche, and demand beyond the stack takes the last.
 
     >>> offers = [Offer(Decimal(50), Decimal(280), "A"), Offer(Decimal(120), Decimal(20), "B")]
     >>> [int(stack_price(offers, Decimal(mw))) for mw in (279, 280, 999)]

@@ -23,7 +23,7 @@ _DayPrices = dict[tuple[int, str, str], Decimal]
 @dataclass(frozen=True)
 class ReserveMeans:
     prices: ReservePrices
-    """For the periods whose history is whole."""
+    """Only a period that has all four weeks of history has a mean."""
     missing_days: list[date]
 
 

@@ -33,7 +33,7 @@ DEADLINES = [
         "revision", "1000 on day 0 if it is a business day, or else 1200 two business days later"
     ),
     _named("day_2_from_day_0_1200", "1200 on the second business day after day 0"),
-    # The later of the times in 3.26 and 3.16.2, which is day 2 as provisional prices follow input.
+    # This is the later of the times in 3.26 and 3.16.2, which differ only after an outage.
     _named("day_2_of_input_1200", "1200 on day 2"),
     _named("day_2_1200", "1200 on day 2", "final prices, or a further notice"),
     _named("day_2_1400", "1400 on day 2"),

@@ -16,7 +16,7 @@ from workflow.rulebook import Move, Owes
 from workflow.wording import listed
 
 SENDER = "sender"
-"""Stands for whichever party gave the event."""
+"""As a duty's party, this stands for whichever party gave the event."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,7 +19,7 @@ class Facts(NamedTuple):
     period: Symptoms = Symptoms()
     day: Symptoms = Symptoms()
     is_business_day: bool = False
-    """Whether day 0 is one."""
+    """Whether day 0 is a business day."""
     was_answered: bool = False
     """Whether data for a blocking situation has come to count since the previous cut-off."""
     was_relaxed: bool = False

@@ -35,7 +35,7 @@ def tables_open_to(parties: Collection[str], situations: Collection[Situation]) 
 
 @dataclass
 class Judged:
-    """A revision, parted into what counts and what does not."""
+    """It parts a revision into the rows that count and those that are barred."""
 
     case: Case
     """The rows that count, each for one period."""

@@ -116,7 +116,7 @@ class DayLedger(Ledger[DayDuty]):
         return shown
 
     def _is_excused(self, entry: DayDuty) -> bool:
-        """It takes reasonable endeavours and, for a spring washer, the factor applied (3.10)."""
+        """Stated endeavours excuse a duty, if any spring washer was also relaxed (rule 3.10)."""
         if not entry.notes or not any(map(entry.is_a, duties.EXCUSABLE)):
             return False
         due = self.due(entry)

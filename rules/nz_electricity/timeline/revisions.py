@@ -38,7 +38,7 @@ def bar_to(day: PricingDay, parties: Collection[str], table: str, period: int) -
 
 
 def judged_revision(day: PricingDay, event: RevisedData) -> Revision:
-    """What counts of the event's tables and resolved SCADA periods."""
+    """Keep those of the event's rows and resolved SCADA periods that lie within a ground."""
     judged = Judged(Case({}))
     if event.case:
         given, current = day.step.read(event.case, Case.from_json), day.latest_data().case

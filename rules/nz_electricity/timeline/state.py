@@ -30,7 +30,7 @@ UNDECIDED = ("checked", "unaffected", "affected", "provisional", "renotified", "
 Need = Literal[
     "record", "data", "metering", "relaxation", "notice", "statement", "offers", "history"
 ]
-"""What meets a duty."""
+"""A duty is met by one of these. `record` means the event itself, such as the input."""
 
 
 class Revision(BaseModel):
@@ -46,7 +46,7 @@ class Revision(BaseModel):
     outside_grounds: list[str] = []
     """What was given with it and has no effect, and why."""
     lapsed: list[int] = []
-    """Periods that were decided without it."""
+    """These periods were decided before it counted, so it never applies to them."""
 
 
 class Repricing(BaseModel):
@@ -68,7 +68,7 @@ class Ground(BaseModel):
 class DayDuty(Owed):
     need: Need = "record"
     situations: dict[int, list[Situation]] = {}
-    """What it is owed for."""
+    """The duty is to answer these situations, by period."""
     periods: list[int] = []
     """The periods whose prices it owes."""
     notes: list[str] = Field(default=[], validation_alias=AliasChoices("notes", "statements"))

@@ -74,7 +74,7 @@ class PricingDay(Timeline[DayState]):
         return self.data(self.state.counted)
 
     def latest_data(self) -> Assessment:
-        """All that has been given, with or without a notice."""
+        """Give the input with every revision so far, with or without a notice."""
         return self.data(len(self.state.revisions))
 
     def let_lapse(self, periods: Collection[int], after: int) -> None:

@@ -36,7 +36,7 @@ class Timetable:
         return self._state.day_0 or self._day + _A_DAY
 
     def at(self, name: str) -> datetime:
-        if name == "revision":  # 3.8.3
+        if name == "revision":  # Rule 3.8.3 sets this time.
             return self.at("day_0_1000" if self.starts_on_business_day else "day_2_from_day_0_1200")
         if name == "day_2_of_input_1200":  # An outage can put 3.16.2's time after that of 3.26.
             return max(self.at("day_2_from_day_0_1200"), self.at("day_2_1200"))

@@ -15,8 +15,8 @@ from rules.nz_gas.price_notices import FloorFigures
 from rules.nz_gas.pricing.lost_supply import LargeUser, lost_supply
 from rules.nz_gas.pricing.settlement import Imbalance, SettlementRequest, settle
 from rules.nz_gas.pricing.trades import Trade
+from rules.nz_gas.workings.calculator import Calculator
 from rules.nz_gas.workings.carbon import carbon_costs
-from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.floor import work_out_floor
 from workflow.calendars import local_instant
 from workflow.console.kit import Dates, Json
@@ -45,9 +45,9 @@ def carbon(
         surrender_obligation=surrender_obligation,
         emission_factor=emission_factor,
     )
-    desk = Desk(sources)
-    costs = carbon_costs(desk, given, [on])
-    blocks = [*shown.carbon_working(costs), *shown.parameters_used(desk.parameters)]
+    calculator = Calculator(sources)
+    costs = carbon_costs(calculator, given, [on])
+    blocks = [*shown.carbon_working(costs), *shown.parameters_used(calculator.parameters)]
     present({"carbon_cost": round_half_up(costs[on].cost)}, costs[on], blocks, as_json)
 
 
@@ -89,9 +89,9 @@ def floor(
     )
     unit_5 = plant_costs(sources, heat_rate, variable_cost, transmission)
     sources.overrides = {UNIT_5.name: unit_5, FLOOR_PREMIUM.name: premium}
-    working = work_out_floor(Desk(sources), given, local_instant(day_of(day), time(), ZONE))
+    working = work_out_floor(Calculator(sources), given, local_instant(day_of(day), time(), ZONE))
     if given.trades:
-        read = Desk(sources).read(given.trades, list[Trade])
+        read = Calculator(sources).read(given.trades, list[Trade])
         if sentence := checks.stale_trades(read, working.day, TRADE_DAYS.built_in(working.day)):
             warn("far_date", sentence)
     blocks = [*shown.floor_working(working), *shown.parameters_used(working.parameters)]
@@ -129,7 +129,7 @@ def settle_imbalances(
 ) -> None:
     """Work out invoices and credit notes, without a store."""
     sources = Storeless("settle")
-    imbalances = Desk(sources).read(sources.keep(file), list[Imbalance])
+    imbalances = Calculator(sources).read(sources.keep(file), list[Imbalance])
     settlement = settle(sources.take(SettlementRequest, price=price, imbalances=imbalances))
     if sentence := checks.outsize_imbalance(imbalances, IMBALANCE_GJ.built_in(date.max)):
         warn("far_figure", sentence)

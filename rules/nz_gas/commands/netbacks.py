@@ -13,8 +13,8 @@ from rules.nz_gas.inputs import CarbonInputs, MarketSoFar
 from rules.nz_gas.parameters import LIMB_A
 from rules.nz_gas.price_notices import RecommendedFigures
 from rules.nz_gas.pricing import netback as netbacks
+from rules.nz_gas.workings.calculator import Calculator
 from rules.nz_gas.workings.carbon import carbon_costs
-from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.market import work_out_netbacks, work_out_recommendation
 from workflow.console.kit import Dates, Json
 from workflow.errors import BadInput
@@ -64,16 +64,16 @@ def netback(
     )
     if is_single:
         costs = plant_costs(sources, heat_rate, variable_cost, transmission)
-        _one_netback(Desk(sources), electricity_price, costs, given, day, as_json)
+        _one_netback(Calculator(sources), electricity_price, costs, given, day, as_json)
         return
-    desk = Desk(sources)
-    working = work_out_netbacks(desk, given, *_span(given, start, end))
-    blocks = [*shown.netback_working(working), *shown.parameters_used(desk.parameters)]
+    calculator = Calculator(sources)
+    working = work_out_netbacks(calculator, given, *_span(given, start, end))
+    blocks = [*shown.netback_working(working), *shown.parameters_used(calculator.parameters)]
     present({"netbacks": working.netbacks.means}, working, blocks, as_json)
 
 
 def _one_netback(
-    desk: Desk,
+    calculator: Calculator,
     written_price: str | None,
     costs: netbacks.Costs,
     given: CarbonInputs,
@@ -86,13 +86,13 @@ def _one_netback(
     if day is None and given.given("nzu_price", "carbon_prices"):
         raise BadInput("give --day, on which the cost of carbon depends")
     on = day_of(day) if day else date.max
-    carbon = carbon_costs(desk, given, [on])
+    carbon = carbon_costs(calculator, given, [on])
     result = round_half_up(netbacks.netback(price, costs, carbon[on].cost))
     worked = shown.netback_sum(price, costs, carbon[on].cost, result)
     blocks = [
         f"{shown.NETBACK_FORMULA}\n        = {worked}",
         *shown.carbon_working(carbon),
-        *shown.parameters_used(desk.parameters),
+        *shown.parameters_used(calculator.parameters),
     ]
     working = {"electricity_price": price, **dict(costs), "carbon": carbon[on]}
     present({"netback": result}, working, blocks, as_json)
@@ -131,7 +131,9 @@ def recommend(
         emission_factor=emission_factor,
     )
     curtailed = checked("--bands", quantities.Bands, items(bands))
-    working = work_out_recommendation(Desk(sources), given, *_span(given, start, end), curtailed)
+    working = work_out_recommendation(
+        Calculator(sources), given, *_span(given, start, end), curtailed
+    )
     if working.below_market:
         warn("below_market", working.below_market)
     blocks = [

@@ -19,7 +19,7 @@ _REPORTS = {
     "proposed_price": ("proposed-determination", "Proposed determination"),
     "final_price": ("determination", "Determination"),
 }
-# Short enough for a file's name in any alphabet.
+# This many letters of any alphabet fit in a file's name.
 _PARTY_LETTERS = 40
 
 

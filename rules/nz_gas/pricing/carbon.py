@@ -17,7 +17,7 @@ class CarbonTerms(Model):
 
 
 def carbon_cost(terms: CarbonTerms) -> Decimal:
-    """In $/GJ, unrounded.
+    """Give the cost of carbon in $/GJ, unrounded.
 
     >>> carbon_cost(CarbonTerms(nzu_price=30, surrender_obligation="2/3", emission_factor="0.05"))
     Decimal('1.00')

@@ -19,11 +19,11 @@ class FloorRequest(Model):
     day: date
     unit_5: Costs
     electricity_price: Decimal | None
-    """At unit 5's node, when the contingency was declared. None if the unit was not running."""
+    """This is the price at unit 5's node at the declaration, or None if the unit was idle."""
     published_vwap: Decimal | None = None
     trades: list[Trade] = []
     carbon: dict[date, Decimal] = {}
-    """For the day of the declaration if unit 5 was running, and each day of the VWAP's trades."""
+    """It covers each day of the VWAP's trades, and the declaration's day if unit 5 ran."""
 
 
 class Floor(Model):

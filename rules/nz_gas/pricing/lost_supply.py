@@ -42,7 +42,7 @@ class LargeUser(Model):
 
 class Estimate(Model):
     gas_share: Decimal | None = None
-    """Of the cost of sales."""
+    """Gas makes up this share of the cost of sales."""
     implied_gas_price: Decimal
     greatest_opportunity_cost: Decimal
 
@@ -70,7 +70,7 @@ def lost_supply(user: LargeUser) -> LostSupply:
 
 
 def _from_accounts(user: LargeUser, revenue: Decimal, cost: Decimal, gas: Decimal) -> LostSupply:
-    """$ million over PJ is $/GJ."""
+    """Millions of dollars divided by PJ give $/GJ, so no units need converting."""
     profit = revenue - cost
     return LostSupply(
         given=user,

@@ -41,19 +41,19 @@ class PeriodNetbacks(Model):
     day: date
     period: int
     prices: dict[str, Decimal]
-    """By node."""
+    """Each node's electricity price is in $/MWh."""
     netbacks: dict[str, Decimal]
-    """By plant."""
+    """Each plant's netback is in $/GJ."""
 
 
 class Netbacks(Model):
     periods: list[PeriodNetbacks]
     means: dict[str, Decimal]
-    """By plant. Each is the mean of the unrounded netbacks."""
+    """Each plant's mean is taken over its unrounded netbacks."""
 
 
 def netback(price: Decimal, costs: Costs, carbon: Decimal) -> Decimal:
-    """In $/GJ, unrounded.
+    """Give the netback in $/GJ, unrounded.
 
     >>> netback(Decimal(85), Costs(heat_rate=8, variable_cost=5, transmission=1), Decimal(2))
     Decimal('7')

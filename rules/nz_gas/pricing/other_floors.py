@@ -20,7 +20,7 @@ class OtherFloorsRequest(Model):
     day: date
     trades: list[Trade]
     carbon: dict[date, Decimal]
-    """For as many of the trades' days as have a carbon price."""
+    """A day of the trades that has no carbon price is left out."""
     netback: Decimal | None = None
     premium: Decimal | None = None
 
@@ -101,7 +101,7 @@ def _higher_of(parts: Sequence[OtherFloor], netback: Decimal | None) -> OtherFlo
 
 
 def _upper_quartile(trades: Sequence[Trade]) -> Decimal:
-    """Interpolated, as by a spreadsheet's PERCENTILE."""
+    """Interpolate between prices, as a spreadsheet's PERCENTILE does."""
     prices = [trade.price for trade in trades]
     return quantiles(prices, method="inclusive")[-1] if len(prices) > 1 else prices[0]
 

@@ -27,20 +27,20 @@ class RecommendationRequest(Model):
     balancing_gas_price: Decimal | None = None
     uplift: Decimal
     bands: list[str] = []
-    """Those that were curtailed."""
+    """These bands were curtailed."""
     limb_a_bands: list[list[str]] = []
-    """Empty if limb (a) has been dropped."""
+    """Each of these sets of bands selects limb (a). There are none if it has been dropped."""
 
 
 class Recommendation(Model):
     price: Decimal | None
-    """None where the method gives no price."""
+    """It is None where the method gives no price."""
     limb: Literal["71(3)(a)", "71(3)(b)"]
     marginal_buy_price: Decimal | None
     above: Decimal | None = None
-    """With curtailment: the highest netback of a curtailed plant."""
+    """After curtailment, this is the highest netback of a curtailed plant."""
     up_to: Decimal | None = None
-    """With curtailment: the lowest netback of a plant that kept running."""
+    """After curtailment, this is the lowest netback of a plant that kept running."""
     reasons: list[str]
 
 

@@ -15,7 +15,7 @@ class Imbalance(Model):
     party: str
     pipeline: str = ""
     gj: Decimal
-    """Negative if the party took more gas, or gave less, than it should have."""
+    """It is negative if the party took more gas, or gave less, than it should have."""
 
 
 class SettlementRequest(Model):
@@ -46,7 +46,7 @@ class Totals(Model):
     """Each total includes the linepack adjustment, if that falls on its side."""
     linepack_gj: Decimal
     linepack_amount: Decimal
-    """Positive on the side of the credit notes, and negative on that of the invoices."""
+    """It is positive on the side of the credit notes, and negative on that of the invoices."""
 
 
 class Settlement(Model):

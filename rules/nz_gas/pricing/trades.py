@@ -11,14 +11,14 @@ from rules.nz_gas.quantities import Model
 class Trade(Model):
     day: date
     price: Decimal
-    """In $/GJ with carbon, as the exchange quotes it."""
+    """It is in $/GJ and includes carbon, as the exchange quotes it."""
     gj: Decimal
     balancing: bool = False
     spot: bool = True
 
 
 class Window(NamedTuple):
-    """Days, with both ends."""
+    """A window is a run of days that includes its first and its last."""
 
     first: date
     last: date
@@ -40,7 +40,7 @@ def less_carbon(trades: Iterable[Trade], carbon: Mapping[date, Decimal]) -> list
 
 
 def vwap(trades: Sequence[Trade]) -> Decimal | None:
-    """Unrounded, or None if there are no trades."""
+    """Give the unrounded VWAP, or None if there are no trades."""
     if not trades:
         return None
     return sum((each.price * each.gj for each in trades), Decimal()) / sum(t.gj for t in trades)

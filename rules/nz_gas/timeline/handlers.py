@@ -11,7 +11,7 @@ from rules.nz_gas.pricing.settlement import Imbalance, Settlement, SettlementReq
 from rules.nz_gas.quantities import distinct_bands
 from rules.nz_gas.timeline.state import ExpertPrice, Submitted
 from rules.nz_gas.timeline.subject import GasTimeline
-from rules.nz_gas.workings.desk import Desk
+from rules.nz_gas.workings.calculator import Calculator
 from rules.nz_gas.workings.floor import work_out_floor
 from rules.nz_gas.workings.market import MarketWorking, work_out_recommendation
 from workflow.errors import BadInput, NotAllowed
@@ -62,7 +62,7 @@ def _set_floor(timeline: GasTimeline) -> None:
         step.remark(f"The floor's inputs are on record, and no floor applies: {why}.")
         state.floor_working = None
         return
-    working = work_out_floor(Desk(step), state.floor_inputs, state.start)
+    working = work_out_floor(Calculator(step), state.floor_inputs, state.start)
     checks.floor(state, working, step)
     state.floor_working = step.keep(working)
 
@@ -149,10 +149,10 @@ def revised_data(timeline: GasTimeline, event: events.RevisedData) -> None:
 
 def _recommend(timeline: GasTimeline, market: MarketSoFar, new_prices: str | None = None) -> None:
     state, step = timeline.state, timeline.step
-    desk = Desk(step)
-    working = work_out_recommendation(desk, market, state.start, state.end, state.bands)
+    calculator = Calculator(step)
+    working = work_out_recommendation(calculator, market, state.start, state.end, state.bands)
     if new_prices:
-        _require_some_use(desk.read(new_prices, Prices), working)
+        _require_some_use(calculator.read(new_prices, Prices), working)
     if (digest := step.keep(working)) == state.market_working:
         raise NothingNew("the recommended price already rests on this data")
     checks.recommendation(state, working, step)
@@ -214,11 +214,11 @@ def price_determined(timeline: GasTimeline, event: events.PriceDetermined) -> No
 def imbalances(timeline: GasTimeline, event: events.Imbalances) -> None:
     state, step = timeline.state, timeline.step
     assert state.determination, "the table lets no imbalances come before the final price"
-    desk = Desk(step)
-    lines = desk.read(event.file, list[Imbalance])
+    calculator = Calculator(step)
+    lines = calculator.read(event.file, list[Imbalance])
     checks.imbalances(state, event.file, lines, step)
     request = SettlementRequest(price=state.determination.price, imbalances=lines)
-    settled: Settlement = desk.call(SETTLEMENT_PLUGIN, local_day(state.start), request)
+    settled: Settlement = calculator.call(SETTLEMENT_PLUGIN, local_day(state.start), request)
     state.imbalances, state.settlement, state.settled_at = event.file, step.keep(settled), step.at
     timeline.move(event.name)
     for place, bill in enumerate(settled.bills):

@@ -14,33 +14,35 @@ from rules.nz_gas.parameters import (
 )
 from rules.nz_gas.pricing.carbon import CarbonTerms
 from rules.nz_gas.quantities import Model
-from rules.nz_gas.workings.desk import Desk
+from rules.nz_gas.workings.calculator import Calculator
 from workflow.errors import BadInput
 from workflow.wording import listed
 
 
 class CarbonCost(Model):
     cost: Decimal
-    """In $/GJ, unrounded."""
+    """It is in $/GJ, and is not rounded."""
     terms: CarbonTerms | None = None
-    """None if the cost itself was given."""
+    """There are none if the cost itself was given."""
 
 
 def carbon_costs(
-    desk: Desk, given: CarbonInputs, days: Iterable[date], *, may_skip: bool = False
+    calculator: Calculator, given: CarbonInputs, days: Iterable[date], *, may_skip: bool = False
 ) -> dict[date, CarbonCost]:
     """A day whose cost cannot be had is refused, or left out if it `may_skip`."""
     if given.carbon_cost is not None:
         return dict.fromkeys(sorted(days), CarbonCost(cost=given.carbon_cost))
-    series = desk.read(given.carbon_prices, dict[date, Decimal]) if given.carbon_prices else {}
+    series = (
+        calculator.read(given.carbon_prices, dict[date, Decimal]) if given.carbon_prices else {}
+    )
     quotes, terms = sorted(series.items()), {}
     for day in sorted(set(days)):
         try:
-            terms[day] = _terms(desk, given, quotes, day)
+            terms[day] = _terms(calculator, given, quotes, day)
         except BadInput:
             if not may_skip:
                 raise
-    costs = desk.call(CARBON_PLUGIN, max(terms), terms) if terms else {}
+    costs = calculator.call(CARBON_PLUGIN, max(terms), terms) if terms else {}
     return {day: CarbonCost(cost=costs[day], terms=each) for day, each in terms.items()}
 
 
@@ -49,23 +51,24 @@ def amounts(costs: dict[date, CarbonCost]) -> dict[date, Decimal]:
 
 
 def _terms(
-    desk: Desk, given: CarbonInputs, quotes: list[tuple[date, Decimal]], day: date
+    calculator: Calculator, given: CarbonInputs, quotes: list[tuple[date, Decimal]], day: date
 ) -> CarbonTerms:
-    quoted_on, price = _latest_quote(desk, quotes, day) if quotes else (None, given.nzu_price)
+    quoted_on, price = _latest_quote(calculator, quotes, day) if quotes else (None, given.nzu_price)
     if price is None:
         raise BadInput(f"the cost of carbon is needed: give {listed(CARBON_SOURCES, 'or')}")
     return CarbonTerms(
         nzu_price=price,
         quoted_on=quoted_on,
-        surrender_obligation=given.surrender_obligation or desk.required(SURRENDER_OBLIGATION, day),
-        emission_factor=given.emission_factor or desk.required(EMISSION_FACTOR, day),
+        surrender_obligation=given.surrender_obligation
+        or calculator.required(SURRENDER_OBLIGATION, day),
+        emission_factor=given.emission_factor or calculator.required(EMISSION_FACTOR, day),
     )
 
 
 def _latest_quote(
-    desk: Desk, quotes: list[tuple[date, Decimal]], day: date
+    calculator: Calculator, quotes: list[tuple[date, Decimal]], day: date
 ) -> tuple[date, Decimal]:
-    oldest = desk.required(CARBON_PRICE_DAYS, day)
+    oldest = calculator.required(CARBON_PRICE_DAYS, day)
     place = bisect_right(quotes, day, key=lambda quote: quote[0])
     if place == 0 or (day - quotes[place - 1][0]).days > oldest:
         raise BadInput(f"the carbon prices have none for {day}, or the {oldest} days before it")

@@ -11,8 +11,8 @@ from rules.nz_gas.pricing.netback import Costs, prices_at
 from rules.nz_gas.pricing.other_floors import OtherFloor, OtherFloorsRequest, year_to
 from rules.nz_gas.pricing.trades import Trade
 from rules.nz_gas.quantities import Model
+from rules.nz_gas.workings.calculator import Calculator
 from rules.nz_gas.workings.carbon import CarbonCost, amounts, carbon_costs
-from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.electricity import electricity_prices
 from workflow.rulebook import ParameterInForce
 
@@ -26,20 +26,22 @@ class FloorWorking(Model):
     unit_5: Costs
     electricity_price: Decimal | None
     trades: list[Trade]
-    """Those in the VWAP."""
+    """Only these trades count in the VWAP."""
     carbon: dict[date, CarbonCost]
     other_floors: dict[str, OtherFloor]
     parameters: list[ParameterInForce]
 
 
-def work_out_floor(desk: Desk, given: FloorInputs, declared_at: datetime) -> FloorWorking:
+def work_out_floor(
+    calculator: Calculator, given: FloorInputs, declared_at: datetime
+) -> FloorWorking:
     day = period_holding(declared_at).day
-    trades = desk.read(given.trades, list[Trade]) if given.trades else []
+    trades = calculator.read(given.trades, list[Trade]) if given.trades else []
     window = floor_window(trades, day)
     counted = window.trades(trades) if window else []
-    price = _price_at_unit_5(desk, given, declared_at) if given.huntly5_generating else None
+    price = _price_at_unit_5(calculator, given, declared_at) if given.huntly5_generating else None
     days = {trade.day for trade in counted} | ({day} if given.huntly5_generating else set())
-    carbon, unit_5 = carbon_costs(desk, given, days), desk.required(UNIT_5, day)
+    carbon, unit_5 = carbon_costs(calculator, given, days), calculator.required(UNIT_5, day)
     request = FloorRequest(
         day=day,
         unit_5=unit_5,
@@ -48,7 +50,7 @@ def work_out_floor(desk: Desk, given: FloorInputs, declared_at: datetime) -> Flo
         trades=counted,
         carbon=amounts(carbon),
     )
-    floor: Floor = desk.call(FLOOR_PLUGIN, day, request)
+    floor: Floor = calculator.call(FLOOR_PLUGIN, day, request)
     return FloorWorking(
         day=day,
         floor=floor,
@@ -57,33 +59,37 @@ def work_out_floor(desk: Desk, given: FloorInputs, declared_at: datetime) -> Flo
         electricity_price=price,
         trades=counted,
         carbon=carbon,
-        other_floors=_other_floors(desk, given, trades, day, floor.netback) if trades else {},
-        parameters=desk.parameters,
+        other_floors=_other_floors(calculator, given, trades, day, floor.netback) if trades else {},
+        parameters=calculator.parameters,
     )
 
 
-def _price_at_unit_5(desk: Desk, given: FloorInputs, declared_at: datetime) -> Decimal:
+def _price_at_unit_5(calculator: Calculator, given: FloorInputs, declared_at: datetime) -> Decimal:
     if given.electricity_price is not None:
         return given.electricity_price
     period = period_holding(declared_at)
     prices = electricity_prices(
-        desk, [period.day], given.electricity_prices_from, [given.electricity_prices]
+        calculator, [period.day], given.electricity_prices_from, [given.electricity_prices]
     )
     return prices_at(UNIT_5_NODE, "Huntly unit 5", [period], prices)[0]
 
 
 def _other_floors(
-    desk: Desk, given: FloorInputs, trades: list[Trade], day: date, netback: Decimal | None
+    calculator: Calculator,
+    given: FloorInputs,
+    trades: list[Trade],
+    day: date,
+    netback: Decimal | None,
 ) -> dict[str, OtherFloor]:
     year = year_to(day).trades(trades, with_balancing=True)
     # These are only for comparison, so a gap in old carbon prices must not hold up the floor.
-    carbon = carbon_costs(desk, given, {trade.day for trade in year}, may_skip=True)
+    carbon = carbon_costs(calculator, given, {trade.day for trade in year}, may_skip=True)
     request = OtherFloorsRequest(
         day=day,
         trades=year,
         carbon=amounts(carbon),
         netback=netback,
-        premium=desk.optional(FLOOR_PREMIUM, day),
+        premium=calculator.optional(FLOOR_PREMIUM, day),
     )
-    floors: dict[str, OtherFloor] = desk.call(OTHER_FLOORS_PLUGIN, day, request)
+    floors: dict[str, OtherFloor] = calculator.call(OTHER_FLOORS_PLUGIN, day, request)
     return floors

@@ -18,8 +18,8 @@ from rules.nz_gas.pricing.lost_supply import LostSupply
 from rules.nz_gas.pricing.netback import NetbackRequest, Netbacks, Plant
 from rules.nz_gas.pricing.recommendation import Recommendation, RecommendationRequest
 from rules.nz_gas.quantities import Model
+from rules.nz_gas.workings.calculator import Calculator
 from rules.nz_gas.workings.carbon import CarbonCost, amounts, carbon_costs
-from rules.nz_gas.workings.desk import Desk
 from rules.nz_gas.workings.electricity import electricity_prices
 from workflow.errors import BadInput
 from workflow.money import round_half_up
@@ -61,7 +61,7 @@ class MarketWorking(NetbackWorking):
 
 
 def work_out_netbacks(
-    desk: Desk, given: MarketSoFar, start: datetime, end: datetime
+    calculator: Calculator, given: MarketSoFar, start: datetime, end: datetime
 ) -> NetbackWorking:
     if given.plants is None:
         raise BadInput("plants is required")
@@ -70,32 +70,37 @@ def work_out_netbacks(
     periods = periods_between(start, end)
     days = sorted({period.day for period in periods})
     files = [given.electricity_prices, *given.revised_prices]
-    prices = electricity_prices(desk, days, given.electricity_prices_from, files)
-    plants, carbon = desk.read(given.plants, list[Plant]), carbon_costs(desk, given, days)
+    prices = electricity_prices(calculator, days, given.electricity_prices_from, files)
+    plants, carbon = (
+        calculator.read(given.plants, list[Plant]),
+        carbon_costs(calculator, given, days),
+    )
     request = NetbackRequest(plants=plants, periods=periods, prices=prices, carbon=amounts(carbon))
-    netbacks = desk.call(NETBACK_PLUGIN, days[0], request)
+    netbacks = calculator.call(NETBACK_PLUGIN, days[0], request)
     return NetbackWorking(plants=plants, carbon=carbon, netbacks=netbacks)
 
 
 def work_out_recommendation(
-    desk: Desk, given: MarketSoFar, start: datetime, end: datetime, bands: list[str]
+    calculator: Calculator, given: MarketSoFar, start: datetime, end: datetime, bands: list[str]
 ) -> MarketWorking:
-    working, day = work_out_netbacks(desk, given, start, end), local_day(start)
-    has_limb_a = bool(bands) and desk.required(LIMB_A, day)
+    working, day = work_out_netbacks(calculator, given, start, end), local_day(start)
+    has_limb_a = bool(bands) and calculator.required(LIMB_A, day)
     request = RecommendationRequest(
         plants=working.plants,
         netbacks=working.netbacks.means,
         gas_market_price=given.gas_market_price,
         balancing_gas_price=given.balancing_gas_price,
-        uplift=desk.required(BALANCING_UPLIFT, day),
+        uplift=calculator.required(BALANCING_UPLIFT, day),
         bands=bands,
-        limb_a_bands=desk.required(LIMB_A_BANDS, day) if has_limb_a else [],
+        limb_a_bands=calculator.required(LIMB_A_BANDS, day) if has_limb_a else [],
     )
     method = SAME_ALLOCATION_PLUGIN if bands else HIGHEST_VALUE_PLUGIN
     return MarketWorking(
         **dict(working),
         given=given,
-        recommendation=desk.call(method, day, request),
-        lost_supply=[desk.call(LOST_SUPPLY_PLUGIN, day, user) for user in given.lost_supply or []],
-        parameters=desk.parameters,
+        recommendation=calculator.call(method, day, request),
+        lost_supply=[
+            calculator.call(LOST_SUPPLY_PLUGIN, day, user) for user in given.lost_supply or []
+        ],
+        parameters=calculator.parameters,
     )

@@ -20,7 +20,7 @@ from workflow.tables import Column, TableRow
 from workflow.wording import local_time, periods_phrase
 
 PeriodDispatch = dict[str, dict[int, Decimal]]
-"""Prices by node, then by seconds from the period's start. A price published ahead is below 0."""
+"""Prices are by node, then by seconds from the period's start, negative if published ahead."""
 Dispatch = dict[int, PeriodDispatch]
 
 _TIME = Column("PublishDateTime", tables.local_time(ZONE), aliases=("time", "at", "published"))

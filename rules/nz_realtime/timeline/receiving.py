@@ -49,7 +49,7 @@ def take_prices(day: RealTimeDay, by_period: dict[int, str]) -> tuple[Dispatch, 
 
 
 def take_cases(day: RealTimeDay, cases: Sequence[KeptCase]) -> tuple[Dispatch, list[int]]:
-    """Do the same for dispatch cases. A case that the period already has is not priced again."""
+    """Price each new case, and give the changed periods and those whose cases were left out."""
     changed, left_out = {}, []
     for number in sorted({case.period for case in cases}):
         if not _has_new_case(day, number, cases):
@@ -69,7 +69,7 @@ def says_something_new(day: RealTimeDay, number: int, event: WithPrices) -> bool
 
 
 def would_replace(day: RealTimeDay, number: int, event: WithPrices) -> bool:
-    """Data that only leaves a row out says nothing new, and still changes the period."""
+    """Whether a repricing would change the period, even if only by leaving out a row."""
     if event.cases:
         return _has_new_case(day, number, event.cases)
     return not day.read_dispatch(event.by_period[number]).items() <= day.dispatch(number).items()

@@ -97,7 +97,7 @@ class DayState(BaseModel):
     """The system operator has said that no more prices are owed for these."""
     duties: list[OwedForPeriods] = []
     has_ledger: bool = False
-    """The first release stored no duties, so a day of its making has them rebuilt once."""
+    """It is False in a day that version 1 stored, whose duties must be worked out once."""
 
     @property
     def open_claims(self) -> list[Claim]:

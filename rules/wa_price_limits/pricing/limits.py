@@ -45,7 +45,7 @@ class Limit(NamedTuple):
 
 
 def price_limit(unit: LimitRequest) -> Limit:
-    """Clause 6.20.7(b).
+    """Work out one unit's limit by the formula of clause 6.20.7(b).
 
     >>> pinjar = LimitRequest(
     ...     variable_om="57.33", heat_rate="19.019", fuel_cost="8.39", loss_factor="1.0298",
@@ -74,12 +74,12 @@ def price_limit(unit: LimitRequest) -> Limit:
 class Coefficients(Inputs):
     non_fuel: PerMegawattHour
     fuel: HeatRate
-    """In GJ/MWh, like a heat rate."""
+    """It is in GJ/MWh, like a heat rate."""
 
 
 class AlternativeRequest(Coefficients):
     distillate_price: FuelCost
-    """In $/GJ, net of excise and GST."""
+    """It is in $/GJ, net of excise and GST."""
 
 
 class Alternative(NamedTuple):
@@ -88,7 +88,7 @@ class Alternative(NamedTuple):
 
 
 def alternative_maximum(month: AlternativeRequest) -> Alternative:
-    """Clause 6.20.3(b).
+    """Work out a month's price by the formula of clause 6.20.3(b).
 
     >>> july = AlternativeRequest(non_fuel="84.07", fuel="19.311", distillate_price="13.56")
     >>> alternative_maximum(july).working

@@ -24,14 +24,14 @@ class SimulationRequest(Inputs):
     fuel_cost: Uncertain
     loss_factor: LossFactor
     distillate_cost: PerMegawattHour | None = None
-    """For gas: what a MWh costs on distillate, with its O&M and before the loss factor."""
+    """Gas is capped at this cost of a MWh on distillate, with O&M and before the loss factor."""
     percentile: int = Field(ge=50, le=99)
     seed: int
     draws: Draws = USUAL_DRAWS
 
 
 class Simulated(NamedTuple):
-    """In $/MWh, after the loss factor."""
+    """These figures are in $/MWh, after the loss factor."""
 
     mean: Decimal
     percentile: Decimal
@@ -63,7 +63,7 @@ def simulate(request: SimulationRequest) -> Simulated:
             _draws(request, "variable_om"), _draws(request, "heat_rate"), fuel_costs, strict=True
         )
     ]
-    # To the cent, so that the last digits of a machine's logarithms cannot reach a notice.
+    # Rounding to the cent keeps the last digits of a machine's logarithms out of a notice.
     mean = round_half_up(Decimal(statistics.fmean(costs)))
     cuts = statistics.quantiles(costs, n=100, method="inclusive")
     percentile = round_half_up(Decimal(cuts[request.percentile - 1]))

@@ -33,11 +33,11 @@ class ImportedCase:
     case: Case
     day: TradingDay
     periods: list[int]
-    """Those that the file holds."""
+    """The file holds these periods."""
     unused: dict[str, int]
     """Symbols that are not empty and that the case takes nothing from, with their records."""
     partly_used: dict[str, list[str]]
-    """Symbols, with what was left out of each."""
+    """For each symbol that is only partly used, this says what was left out."""
     unused_labels: dict[str, int]
     """Unused sets that only declare labels."""
 

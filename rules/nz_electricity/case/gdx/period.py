@@ -196,7 +196,7 @@ class Period:
         return found.by_first_label.get(self._label, {})
 
     def _named(self, symbol: str, keys: int, *names: str) -> dict[Labels, list[float]]:
-        """A parameter whose last label names a quantity: the values of `names`, for each key."""
+        """Give each key's values of `names`, from a symbol whose last label names a quantity."""
         places = {name.casefold(): place for place, name in enumerate(names)}
         values: dict[Labels, list[float]] = defaultdict(lambda: [0.0] * len(names))
         for labels, value in self._take(symbol, keys + 1).items():

@@ -22,7 +22,7 @@ class Sources(Protocol):
     def published(self, rulebook: str, subject: str, kind: str) -> list[PublishedNotice]: ...
 
 
-class Desk:
+class Calculator:
     """It notes the parameters that one calculation uses, since later reports must list them."""
 
     def __init__(self, sources: Sources) -> None:
