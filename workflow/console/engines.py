@@ -11,6 +11,7 @@ from sqlalchemy import select
 from workflow.calendars import parse_instant
 from workflow.clock import Clock, FrozenClock, SystemClock
 from workflow.console.options import Recording
+from workflow.console.stores import missing_file
 from workflow.defaults import PLUGIN_LIMIT_SECONDS
 from workflow.engine import Engine
 from workflow.errors import BadInput
@@ -19,7 +20,6 @@ from workflow.plugins import PluginRunner, run_here
 from workflow.rulebook import RULEBOOKS
 from workflow.service.plugin_pool import PluginPool
 from workflow.store import Store
-from workflow.store.database import Database
 from workflow.store.tables import SUBJECTS
 from workflow.wording import local_time
 
@@ -37,8 +37,7 @@ def open_engine(recording: Recording, rulebook: str | None) -> Iterator[Engine]:
 def _open_store(recording: Recording) -> Store:
     if not recording.dry_run:
         return Store(recording.db)
-    path = Database(recording.db).path
-    return Store(recording.db, read_only=True) if path is None or path.exists() else Store()
+    return Store() if missing_file(recording.db) else Store(recording.db, read_only=True)
 
 
 @contextmanager
@@ -63,7 +62,8 @@ def _clock(store: Store, at: str | None, rulebook: str | None) -> Clock:
         if mode == "replay":
             raise BadInput(
                 f"{store.database} is a practice store, and the real clock never writes to "
-                "one. Give the time with --at, or choose another store with --db"
+                "one. Give the time with --at to go on practising. For real work, name a new "
+                "store with --db or PRICECLOCK_DB"
             )
         return SystemClock()
     if mode == "live":
