@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -16,8 +16,8 @@ from workflow.console.output import print_warnings, warn
 from workflow.errors import BadInput, PluginFailed, StoreUnavailable
 from workflow.warnings import collecting
 
-CHECK_FAILED = 1
-BAD_INPUT = 2
+_CHECK_FAILED = 1
+_BAD_INPUT = 2
 
 _ABOUT = "Runs an energy market's pricing timetable, and keeps an audit trail of every notice."
 _RUNNING = ContextVar("command", default="priceclock")
@@ -39,9 +39,19 @@ def run_command(
     app.callback(help=_ABOUT)(_before_any_command)
     for name, command in commands.items():
         if name in arguments[:1]:
-            words = 2 if _add(app, name, command) else 1
-            _RUNNING.set(" ".join(["priceclock", *arguments[:words]]))
-        else:
+            target = _load(command)
+            if is_group := isinstance(target, typer.Typer):
+                app.add_typer(
+                    target,
+                    name=name,
+                    help=command.summary,
+                    no_args_is_help=True,
+                    cls=command_list({}),
+                )
+            else:
+                app.command(name)(target)
+            _RUNNING.set(" ".join(["priceclock", *arguments[: 2 if is_group else 1]]))
+        else:  # It is only listed in the help, so it is not imported.
             app.command(name, short_help=command.summary)(lambda: None)
     try:
         with collecting():
@@ -52,16 +62,16 @@ def run_command(
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except (BadInput, StoreUnavailable) as error:
-        return _report(str(error), BAD_INPUT)
+        return _report(str(error), _BAD_INPUT)
     except PluginFailed as error:
-        return _report(str(error), CHECK_FAILED)
+        return _report(str(error), _CHECK_FAILED)
     except BrokenPipeError:
         # The reader has gone, as after `| head`. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return CHECK_FAILED
+        return _CHECK_FAILED
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        return _report(f"{where}{error.strerror or error}", BAD_INPUT)
+        return _report(f"{where}{error.strerror or error}", _BAD_INPUT)
     return 0
 
 
@@ -72,7 +82,7 @@ def running_command() -> str:
 
 def fail_check() -> NoReturn:
     """End the command with exit status 1, once it has printed what failed."""
-    raise typer.Exit(CHECK_FAILED)
+    raise typer.Exit(_CHECK_FAILED)
 
 
 def _show_version(wanted: bool) -> None:
@@ -91,17 +101,9 @@ def _before_any_command(
     """Typer takes the options that come before a command from this signature."""
 
 
-def _add(app: typer.Typer, name: str, command: Command) -> bool:
-    """True if it is a group of commands."""
+def _load(command: Command) -> Any:
     module, attribute = command.target.split(":")
-    target = getattr(import_module(module), attribute)
-    if isinstance(target, typer.Typer):
-        app.add_typer(
-            target, name=name, help=command.summary, no_args_is_help=True, cls=command_list({})
-        )
-    else:
-        app.command(name)(target)
-    return isinstance(target, typer.Typer)
+    return getattr(import_module(module), attribute)
 
 
 def _report(message: str, status: int) -> int:

@@ -10,6 +10,7 @@ _LONGEST_WORD_KEPT = 24
 """A longer word in a cell, such as a digest or a path, may be folded."""
 _NARROWEST_PROSE = 16
 _PROSE = 30
+"""A column with a longer line than this holds sentences, which need room to be read."""
 
 
 class Need(NamedTuple):
@@ -24,7 +25,9 @@ def need_of(header: str, cells: Sequence[str], *, is_unbroken: bool) -> Need:
     least = widest
     if not is_unbroken:
         word = _longest([word for cell in cells for word in cell.split()])
-        least = max(min(word, _LONGEST_WORD_KEPT), _NARROWEST_PROSE * (widest > _PROSE))
+        least = min(word, _LONGEST_WORD_KEPT)
+        if widest > _PROSE:
+            least = max(least, _NARROWEST_PROSE)
     return Need(max(least, _longest(header.split()), 1), max(widest, cell_len(header), 1))
 
 
@@ -41,7 +44,7 @@ def fit(needs: Sequence[Need], width: int) -> list[dict[int, int]]:
         if len(parts[-1]) > 1 and _spare(parts[-1], width) < GAP + need.least:
             parts.append({0: needs[0].least})
         parts[-1][column] = need.least
-    for part in parts:
+    for part in parts:  # Each spare character goes to the narrowest column that still wraps.
         for _ in range(_spare(part, width)):
             if wanting := [column for column in part if part[column] < needs[column].most]:
                 part[min(wanting, key=part.__getitem__)] += 1

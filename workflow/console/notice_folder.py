@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from workflow.defaults import DEFAULT_DB
 from workflow.digests import digest_of
@@ -25,6 +26,13 @@ class Written:
     superseded: list[Path] = field(default_factory=list)
     """The new names of earlier files that no longer stand."""
     problems: list[str] = field(default_factory=list)
+
+
+class _Mark(NamedTuple):
+    """What a file named .unwritten-STORE-HEAD-PROCESS-RANDOM says."""
+
+    head: int
+    process: int
 
 
 class NoticeFolder:
@@ -66,8 +74,8 @@ class NoticeFolder:
 
     def write(self, notices: Sequence[PublishedNotice]) -> Written:
         """Write these notices' files, and any that an earlier command did not."""
-        marks = [each for each in self._marks_folder.glob(f"{self._prefix}*") if _is_left(each)]
-        marks = [each for each in marks if each != self._mark]
+        found = self._marks_folder.glob(f"{self._prefix}*")
+        marks = [each for each in found if each != self._mark and _is_left(each)]
         written = Written()
         for notice in self._published_since(marks):
             if all(notice.id != each.id for each in notices):
@@ -80,7 +88,7 @@ class NoticeFolder:
 
     def _published_since(self, marks: Sequence[Path]) -> Iterator[PublishedNotice]:
         if marks:
-            head = min(int(mark.name.split("-")[2]) for mark in marks)
+            head = min(_read_mark(mark).head for mark in marks)
             found = self._store.records(RECORDS.c.type == "notice", RECORDS.c.id > head)
             yield from map(self._store.notice, found)
 
@@ -132,13 +140,18 @@ def why_live(folder: Path) -> str | None:
 
 
 def _is_named_live(folder: Path) -> bool:
-    live = os.environ.get("PRICECLOCK_OUT")
-    return bool(live) and folder.resolve() == Path(str(live)).resolve()
+    live = os.environ.get("PRICECLOCK_OUT", "")
+    return bool(live) and folder.resolve() == Path(live).resolve()
+
+
+def _read_mark(mark: Path) -> _Mark:
+    _, _, head, process, *_ = mark.name.split("-")
+    return _Mark(int(head), int(process))
 
 
 def _is_left(mark: Path) -> bool:
     """Whether the command that made the mark has ended."""
-    process = int(mark.name.split("-")[3])
+    process = _read_mark(mark).process
     if process == os.getpid() or os.name != "posix":
         return True
     try:

@@ -18,6 +18,7 @@ Db = Annotated[
     typer.Option("--db", envvar="PRICECLOCK_DB", help="The store: a file path or a database URL."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV and nothing else.")]
 Out = Annotated[
     Path | None,
     typer.Option(
@@ -29,6 +30,8 @@ Out = Annotated[
 RulebookName = Annotated[
     str | None, typer.Option("--rulebook", help="Needed only where more than one would fit.")
 ]
+OnlyRulebook = Annotated[str | None, typer.Option("--rulebook", help="Only this rulebook.")]
+NoticeId = Annotated[int, typer.Argument(metavar="ID", help="As audit list gives it.")]
 Subject = Annotated[
     str,
     typer.Argument(help="A trading day, contingency or review, or 'shared' for parameter changes."),

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from workflow.escaping import visible as visible
+from workflow.escaping import visible
 from workflow.warnings import take_warnings
 
 if TYPE_CHECKING:
@@ -75,10 +75,9 @@ def show(renderable: "RenderableType") -> None:
 
 
 def warn(text: str) -> None:
-    is_read = sys.stderr.isatty()
-    print(
-        _wrapped(text, _console(stderr=True).width) if is_read else visible(text), file=sys.stderr
-    )
+    """A line on standard error. It is wrapped only on a terminal, so that a log keeps it whole."""
+    shown = _wrapped(text, _console(stderr=True).width) if sys.stderr.isatty() else visible(text)
+    print(shown, file=sys.stderr)
 
 
 def with_warnings(document: Mapping[str, object]) -> dict[str, object]:

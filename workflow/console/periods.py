@@ -21,9 +21,7 @@ def print_strip(periods: Mapping[str, Sequence[int]], day: TradingDay | None) ->
     in_order = sorted((period, state) for state, own in periods.items() for period in own)
     if day and any(period not in day.periods for period, _ in in_order):
         day = None
-    in_an_hour = timedelta(hours=1) // day.period_length if day else 0
-    in_a_row = _MOST_IN_A_ROW - _MOST_IN_A_ROW % in_an_hour if in_an_hour else 0
-    in_a_row = in_a_row or _MOST_IN_A_ROW
+    in_a_row = _row_length(day)
     for first in range(0, len(in_order), in_a_row):
         row = in_order[first : first + in_a_row]
         label = f"{day.period_start(row[0][0]).astimezone(day.zone):%H:%M} " if day else ""
@@ -33,6 +31,14 @@ def print_strip(periods: Mapping[str, Sequence[int]], day: TradingDay | None) ->
         show(
             Text.assemble(marks[state], styled(f" {words(state)}: {spans(own)}{_hours(own, day)}"))
         )
+
+
+def _row_length(day: TradingDay | None) -> int:
+    """A whole number of hours, if an hour's periods fit in a row."""
+    in_an_hour = timedelta(hours=1) // day.period_length if day else 0
+    if 0 < in_an_hour <= _MOST_IN_A_ROW:
+        return _MOST_IN_A_ROW // in_an_hour * in_an_hour
+    return _MOST_IN_A_ROW
 
 
 def _hours(periods: Sequence[int], day: TradingDay | None) -> str:

@@ -99,9 +99,11 @@ def _prices_to_come(engine: Engine, key: SubjectKey) -> ByPeriod:
         decision = engine.preview(*key)
     except Exception:  # The event is on record, and the cut-off will report its own failure.
         return {}
+    if decision is None:
+        return {}
     found: ByPeriod = {}
-    for notice in decision.notices if decision else ():
-        if decision and notice.tables_digest:
+    for notice in decision.notices:
+        if notice.tables_digest:
             found |= _prices_in(json.loads(decision.contents[notice.tables_digest]))
     return found
 

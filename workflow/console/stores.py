@@ -11,14 +11,20 @@ from workflow.store.database import Database
 from workflow.wording import listed
 
 
+def missing_file(db: str) -> Path | None:
+    """The path that `db` names, if it names a file and there is none."""
+    path = Database(db).path
+    return path if path and not path.exists() else None
+
+
 def open_to_read(db: str, *, must_exist: bool = False) -> Store:
     """A mistyped path must not leave a new file behind, so a missing store reads as empty."""
     from workflow.audit.bundle_store import is_bundle, open_bundle
 
     if is_bundle(db):
         return open_bundle(Path(db))
-    path = Database(db).path
-    if path is None or path.exists():
+    path = missing_file(db)
+    if path is None:
         return Store(db)
     if must_exist:
         raise BadInput(f"there is no store at {path}")

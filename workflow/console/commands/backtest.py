@@ -1,14 +1,13 @@
 """`priceclock backtest`."""
 
 from decimal import Decimal
-from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.app import CHECK_FAILED
-from workflow.console.commands.audit.options import Jobs, Rulebook, Subject
-from workflow.console.options import DEFAULT_DB, Cluster, Db, Json
+from workflow.console.app import fail_check
+from workflow.console.commands.audit.options import Jobs, OnlySubject
+from workflow.console.options import DEFAULT_DB, Cluster, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, print_table, progress, say, with_warnings
 from workflow.errors import BadInput
 from workflow.wording import counted, listed, periods_phrase, spans, words
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 _SUBJECTS_IN_FULL = 5
 _NOTICES_ON_SCREEN = 8
 _PRICES_ON_SCREEN = 5
-_WIDTH = 80
+_VALUES_ON_SCREEN = 3
 _VERBS = {"added": "Would be published", "dropped": "Would not be published", "changed": "Differs"}
 
 
@@ -36,8 +35,8 @@ def backtest(
     ],
     since: Annotated[str | None, typer.Option(help="The first day to test.")] = None,
     until: Annotated[str | None, typer.Option(help="The last day to test.")] = None,
-    rulebook: Rulebook = None,
-    subject: Subject = None,
+    rulebook: OnlyRulebook = None,
+    subject: OnlySubject = None,
     jobs: Jobs = 1,
     cluster: Cluster = None,
     db: Db = DEFAULT_DB,
@@ -70,14 +69,14 @@ def backtest(
     elif subjects:
         _print(result, listed(written))
     if result.failed:
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()
 
 
 def _print(result: "Backtest", settings: str) -> None:
     differing = [*result.changed, *result.otherwise_changed]
     for finding in differing[:_SUBJECTS_IN_FULL]:
         _print_finding(finding)
-    if differing[1:]:
+    if len(differing) > 1:
         print_table(
             ["Subject", "Periods", "Final prices", "Notices", "Notes", "Buyers pay"],
             [
@@ -94,15 +93,15 @@ def _print(result: "Backtest", settings: str) -> None:
             "What would differ",
             right=["Final prices", "Notices", "Notes", "Buyers pay"],
         )
-    if differing[_SUBJECTS_IN_FULL:]:
-        _tell(f"The first {_SUBJECTS_IN_FULL} are shown in full. For another, give --subject.")
+    if len(differing) > _SUBJECTS_IN_FULL:
+        say(f"The first {_SUBJECTS_IN_FULL} are shown in full. For another, give --subject.")
     for each in result.failed:
-        _tell(f"FAILED: {each.subject} could not be tested: {each.failure}", style="bold red")
+        say(f"FAILED: {each.subject} could not be tested: {each.failure}", "bold red")
     if result.not_final:
         names = listed(each.subject for each in result.not_final)
-        _tell(f"There is no final price to compare for {names}.", style="yellow")
+        say(f"There is no final price to compare for {names}.", "yellow")
     if len(result.failed) < len(result.findings):
-        _tell(_conclusion(result, settings), style="bold")
+        say(_conclusion(result, settings), "bold")
 
 
 def _conclusion(result: "Backtest", settings: str) -> str:
@@ -122,13 +121,14 @@ def _print_finding(finding: "Finding") -> None:
     if finding.prices_changed:
         where = f", in {periods_phrase(finding.periods)}" if finding.periods else ""
         paid = "" if finding.dollars is None else _buyers(finding.dollars, finding.rulebook)
-        _tell(f"{counted(finding.prices_changed, 'final price')} would differ{where}. {paid}")
+        say(f"{counted(finding.prices_changed, 'final price')} would differ{where}. {paid}".strip())
         say()
-        shown, skipped = finding.largest[:_PRICES_ON_SCREEN], int(not finding.periods)
+        shown = finding.largest[:_PRICES_ON_SCREEN]
+        first = 0 if finding.periods else 1  # A subject with no periods has no such column.
         rows = [[each.period, each.name, each.was, each.would_be] for each in shown]
         print_table(
-            ["Period", "Price", "Was", "Would be"][skipped:],
-            [[cell or "none" for cell in row[skipped:]] for row in rows],
+            ["Period", "Price", "Was", "Would be"][first:],
+            [[cell or "none" for cell in row[first:]] for row in rows],
             "The largest changes" if finding.prices_changed > len(shown) else None,
             right=["Period", "Was", "Would be"],
         )
@@ -139,28 +139,15 @@ def _print_finding(finding: "Finding") -> None:
     if more := len(finding.notices[_NOTICES_ON_SCREEN:]):
         say(f"--json gives the other {counted(more, 'notice')}.")
     for note in finding.notes:
-        _tell(f"Note: {note}", hanging="  ", style="yellow")
+        say(f"Note: {note}", "yellow")
     say()
 
 
 def _print_notice(notice: "NoticeChange") -> None:
     where = f", {periods_phrase(notice.periods)}" if notice.periods else ""
-    _tell(f"{_VERBS[notice.change]}: {words(notice.kind)} ({notice.rule}){where}", hanging="  ")
-    for line in [notice.text] if notice.change == "added" else notice.values[:3]:
-        _tell(line, indent="  ", hanging="  " if notice.change == "added" else "    ")
-
-
-def _tell(text: str, *, indent: str = "", hanging: str = "", style: str = "") -> None:
-    lines = fill(
-        text,
-        _WIDTH,
-        initial_indent=indent,
-        subsequent_indent=hanging,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    for line in lines.splitlines():
-        say(line, style)
+    say(f"{_VERBS[notice.change]}: {words(notice.kind)} ({notice.rule}){where}")
+    for line in [notice.text] if notice.change == "added" else notice.values[:_VALUES_ON_SCREEN]:
+        say(f"- {line}")
 
 
 def _buyers(dollars: Decimal, rulebook: str) -> str:

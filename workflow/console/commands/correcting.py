@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from workflow.console.live import carry_out, confirmer, origin
-from workflow.console.options import Recording, RulebookName, Subject, with_recording
+from workflow.console.options import NoticeId, Recording, RulebookName, Subject, with_recording
 from workflow.console.stores import find_subject, open_to_read
 from workflow.errors import BadInput
 from workflow.store.store import SubjectKey
@@ -81,7 +81,7 @@ def withdraw(
 @with_recording
 def late_reason(
     recording: Recording,
-    notice_id: Annotated[int, typer.Argument(metavar="ID", help="As audit list gives it.")],
+    notice_id: NoticeId,
     reason: Reason,
 ) -> None:
     """Record why a notice was late. The reason goes into the compliance report."""
@@ -102,5 +102,6 @@ def _find(
     """An event's id settles the rulebook, where several have the subject."""
     with open_to_read(recording.db, must_exist=True) as store:
         record = store.record(event) if event and not rulebook else None
-        is_event = record is not None and record.type == "event"
-        return find_subject(store, subject, record.rulebook if record and is_event else rulebook)
+        if record and record.type == "event":
+            rulebook = record.rulebook
+        return find_subject(store, subject, rulebook)

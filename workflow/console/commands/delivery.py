@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from workflow.clock import SystemClock
-from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.options import DEFAULT_DB, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, print_table, say, styled, warn
 from workflow.console.stores import open_to_read
 from workflow.delivery import leases
@@ -34,7 +34,7 @@ def deadlines(
         Path | None, typer.Option(help="Write this .ics file, in place of standard output.")
     ] = None,
     party: Annotated[str | None, typer.Option(help="Only this party's.")] = None,
-    rulebook: Annotated[str | None, typer.Option(help="Only this rulebook's.")] = None,
+    rulebook: OnlyRulebook = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
@@ -105,8 +105,10 @@ def deliveries(
         if reroute_from is not None:
             store.require_mode("live")
             warn(f"Put {counted(reroute(store.database, reroute_from), 'notice')} in the outbox.")
-        closed = 0 if only_undelivered else None if everything or notice else _CLOSED_SHOWN
-        found = list_deliveries(store, notice_id=notice, closed=closed)
+        most_closed = None if everything or notice else _CLOSED_SHOWN
+        found = list_deliveries(
+            store, notice_id=notice, closed=0 if only_undelivered else most_closed
+        )
         count, identity = undelivered(store), store.identity()
     if as_json:
         print_json({"undelivered": count, "deliveries": [each.to_json() for each in found]})

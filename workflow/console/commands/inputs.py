@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
+from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName, Subject
 from workflow.console.output import print_json, print_table, say
 from workflow.errors import BadInput
 from workflow.wording import counted, local_time, unknown, words
@@ -19,9 +19,7 @@ _MOST_ROWS = 12
 
 
 def inputs(
-    subject: Annotated[
-        str, typer.Argument(help="A trading day, contingency or review, or 'shared'.")
-    ],
+    subject: Subject,
     event: Annotated[
         int | None, typer.Option(metavar="ID", help="Only this event, by its record's number.")
     ] = None,
@@ -73,7 +71,7 @@ def inputs(
         for each, revision in zip(events, revisions, strict=True):
             _print_event(each, voided.get(each.record.id), with_fields=event is not None)
             if revision:
-                print_revision(revision, whole=whole)
+                _print_revision(revision, whole=whole)
 
 
 def _table_called(name: str, events: "Sequence[WrittenEvent]") -> str:
@@ -99,11 +97,11 @@ def _write(events: "Sequence[WrittenEvent]", out: Path, *, in_folders: bool) -> 
     # A table left over from something else would be read as part of the case.
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise BadInput(f"{out} is not an empty folder: name a new one")
-    return [
-        write_whole(out / (f"{each.record.id}-{each.body.event}" * in_folders) / path, content)
-        for each in events
-        for path, content in all_files(each)
-    ]
+    written = []
+    for each in events:
+        folder = out / f"{each.record.id}-{each.body.event}" if in_folders else out
+        written += [write_whole(folder / path, content) for path, content in all_files(each)]
+    return written
 
 
 def _print_event(event: "WrittenEvent", voided_by: int | None, *, with_fields: bool) -> None:
@@ -125,7 +123,7 @@ def _print_event(event: "WrittenEvent", voided_by: int | None, *, with_fields: b
         print_table(["Field", "Value"], [(" ".join(at), each) for at, each in leaves(event.fields)])
 
 
-def print_revision(revision: "Revision", *, whole: bool) -> None:
+def _print_revision(revision: "Revision", *, whole: bool) -> None:
     """Long tables are cut short unless `whole`."""
     title = f"What #{revision.event.id} changed"
     if revision.remarks:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.options import DEFAULT_DB, Csv, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, print_table, say, warn
 from workflow.errors import BadInput
 from workflow.wording import counted
@@ -26,12 +26,12 @@ def prices(
     ] = None,
     since: Annotated[str | None, typer.Option(help=f"From this {_END}")] = None,
     until: Annotated[str | None, typer.Option(help=f"Up to and including this {_END}")] = None,
-    rulebook: Annotated[str | None, typer.Option(help="Only this rulebook.")] = None,
+    rulebook: OnlyRulebook = None,
     final: Annotated[bool, typer.Option("--final", help="Leave out provisional prices.")] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write this .csv, .xlsx or .parquet file.")
     ] = None,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV and nothing else.")] = False,
+    as_csv: Csv = False,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:

@@ -10,7 +10,7 @@ import typer
 from rich.text import Text
 
 from workflow.calendars import parse_instant
-from workflow.console.app import CHECK_FAILED
+from workflow.console.app import fail_check
 from workflow.console.drawing import print_timeline
 from workflow.console.notice_folder import why_live
 from workflow.console.options import Dates, Json
@@ -63,8 +63,9 @@ def replay(
         stop = parse_instant(until, RULEBOOKS[scenario.rulebook].zone) if until else None
         with Store(db or IN_MEMORY) as store:
             result = _play(scenario, store, stop)
-            for notice in result.published() if out else ():
-                write_files(notice, out or Path())
+            if out:
+                for notice in result.published():
+                    write_files(notice, out)
             if as_json:
                 documents.append(_document(result))
             else:
@@ -73,7 +74,7 @@ def replay(
     if as_json:
         print_json(with_warnings(documents[0] if len(documents) == 1 else {"scenarios": documents}))
     if not has_passed:
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()
 
 
 def demo(db: ReplayDb = None, as_json: Json = False) -> None:
@@ -89,14 +90,14 @@ def demo(db: ReplayDb = None, as_json: Json = False) -> None:
         differences = [each for result in results for each in result.differences]
         if as_json:
             first, *others = map(_document, results)
-            whole = {"differences": differences, "other_demos": others}
-            print_json({"db": str(store.database), **first, **whole})
+            of_all = {"differences": differences, "other_demos": others}
+            print_json({"db": str(store.database), **first, **of_all})
         else:
             for result in results:
                 _print_demo(result)
             _suggest_commands(results, shlex.quote(str(store.database)))
         if differences:
-            raise typer.Exit(CHECK_FAILED)
+            fail_check()
 
 
 def _play(scenario: Scenario, store: Store, until: datetime | None = None) -> Replay:
@@ -158,11 +159,12 @@ def _suggest_commands(results: list[Replay], db: str) -> None:
         return
     story = moments(results[0].records())
     commands = []
-    for notice in [each for each in story if each.type == "notice"][-1:]:
+    if notices := [each for each in story if each.type == "notice"]:
+        notice = notices[-1]
         own = [each for each in story if each.subject == notice.subject]
         midway = next((each for each in own if each.type == "cut_off"), notice)
         then = f"{midway.at.astimezone(RULEBOOKS[notice.rulebook].zone):%Y-%m-%dT%H:%M}"
-        commands += [
+        commands = [
             f"explain {notice.subject}",
             f"status --as-of {then}",
             f"audit show {notice.record_id}",

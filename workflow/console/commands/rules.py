@@ -8,10 +8,10 @@ import typer
 
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, print_table, say
+from workflow.console.stores import missing_file
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, ParameterChange, Rulebook
 from workflow.rulebook.timetable import provisions
 from workflow.store import Store
-from workflow.store.database import Database
 from workflow.wording import words
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
@@ -54,8 +54,7 @@ def rules(
 
 
 def _changes(book: Rulebook[Any], db: str) -> list[ParameterChange]:
-    path = Database(db).path
-    if path and not path.exists():
+    if missing_file(db):
         return []
     with Store(db) as store:
         shared = store.position(book.name, SHARED_SUBJECT).shared_in_force
@@ -88,13 +87,12 @@ def _parameter_rows(parameters: list[dict[str, Any]]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for parameter in parameters:
         name = f"`{parameter['name']}`: {parameter['description']}"
-        for dated in parameter["values"] or [None]:
-            if dated is None:
-                rows.append((name, "", "not set", ""))
-            else:
-                source = ("assumed: " if dated["assumed"] else "") + dated["source"]
-                rows.append((name, str(dated["since"]), _shown(dated["value"]), source))
-            name = ""
+        if not parameter["values"]:
+            rows.append((name, "", "not set", ""))
+        for dated in parameter["values"]:
+            source = ("assumed: " if dated["assumed"] else "") + dated["source"]
+            rows.append((name, str(dated["since"]), _shown(dated["value"]), source))
+            name = ""  # Only its first row names it.
     return rows
 
 

@@ -11,9 +11,9 @@ import typer
 from workflow.clock import SystemClock
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, print_table, say, warn
+from workflow.console.stores import missing_file
 from workflow.errors import BadInput
 from workflow.store import Store
-from workflow.store.database import Database
 from workflow.web.access import TOKEN_VARIABLE, Access, is_loopback
 from workflow.web.tokens import TokenFile
 
@@ -80,8 +80,7 @@ def web(
     from workflow.web.verifier import evidence
 
     evidence(checkpoint or [], public_key)  # A mistake in these is better told now than on a page.
-    path = Database(db).path
-    if path and not path.exists():
+    if path := missing_file(db):
         raise BadInput(f"there is no store at {path}: choose one with --db, or run priceclock demo")
     with Store(db, read_only=True) as store, listen(host, port) as listener:
         clock = SystemClock()

@@ -6,8 +6,10 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
+from rich.text import Text
+
 from workflow.audit.comparison import Comparison, leaves
-from workflow.audit.dossier import Dossier
+from workflow.audit.dossier import Dossier, EventOnRecord
 from workflow.console.drawing import came_by
 from workflow.console.output import print_table, say, styled
 from workflow.rulebook import PublishedNotice
@@ -137,21 +139,10 @@ def _print_grounds(dossier: Dossier, most: int | None) -> None:
     say(f"Why (decision #{dossier.decision_id})", "bold")
     say(" ".join([dossier.cause, *dossier.decision.remarks]) + "\n")
     events = [
-        (
-            f"#{event.id}",
-            local_time(event.at, zone),
-            styled(event.body.description, "bold" * event.is_cause)
-            + styled(f" Set aside: {event.set_aside}" if event.set_aside else "", "yellow")
-            + styled(f" VOIDED by #{event.voided_by}." if event.voided_by else "", "bold red")
-            + styled("".join(f"\nWarning: {each.text}" for each in event.body.warnings), "yellow")
-            + styled(
-                f"\nIt came {came_by(event.body.origin)}." if event.body.origin else "", "dim"
-            ),
-        )
-        for event in dossier.events
+        (f"#{event.id}", local_time(event.at, zone), _event_text(event)) for event in dossier.events
     ]
     _print_rows("Events", ["Record", "Received", "What"], events, None)
-    shown = most and _DIGEST_SHOWN
+    shown = _DIGEST_SHOWN if most else None
     files = [
         (f"#{event.id}", file.name, file.digest[:shown])
         for event in dossier.events
@@ -171,6 +162,19 @@ def _print_grounds(dossier: Dossier, most: int | None) -> None:
         for each in basis.parameters
     ]
     _print_rows("Parameters", ["Name", "On", "Value", "Source"], parameters, None)
+
+
+def _event_text(event: EventOnRecord) -> Text:
+    text = styled(event.body.description, "bold" if event.is_cause else "")
+    if event.set_aside:
+        text += styled(f" Set aside: {event.set_aside}", "yellow")
+    if event.voided_by:
+        text += styled(f" VOIDED by #{event.voided_by}.", "bold red")
+    for warning in event.body.warnings:
+        text += styled(f"\nWarning: {warning.text}", "yellow")
+    if event.body.origin:
+        text += styled(f"\nIt came {came_by(event.body.origin)}.", "dim")
+    return text
 
 
 def _print_rows(

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.commands.audit.options import Rulebook, Since, Subject, Until
-from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.commands.audit.options import OnlySubject, Since, Until
+from workflow.console.options import DEFAULT_DB, Csv, Db, Json, NoticeId, OnlyRulebook
 from workflow.console.output import print_json, say, warn
 from workflow.errors import BadInput
 
@@ -17,13 +17,12 @@ if TYPE_CHECKING:
 
 _ROWS_ON_SCREEN = 200
 
-Csv = Annotated[bool, typer.Option("--csv", help="Print CSV and nothing else.")]
 SheetFile = Annotated[Path | None, typer.Option("--out", help="Write this .csv or .xlsx file.")]
 
 
 def list_notices(
-    rulebook: Rulebook = None,
-    subject: Subject = None,
+    rulebook: OnlyRulebook = None,
+    subject: OnlySubject = None,
     period: Annotated[str | None, typer.Option(help="A trading period's number.")] = None,
     kind: Annotated[str | None, typer.Option(help="Such as final_prices.")] = None,
     rule: Annotated[str | None, typer.Option(help="A rule, with its subrules.")] = None,
@@ -86,7 +85,7 @@ def list_notices(
 
 
 def show(
-    notice_id: Annotated[int, typer.Argument(metavar="ID", help="As audit list gives it.")],
+    notice_id: NoticeId,
     whole: Annotated[bool, typer.Option("--all", help="Show every price and change.")] = False,
     out: Annotated[Path | None, typer.Option(help="Write its files into this folder.")] = None,
     db: Db = DEFAULT_DB,
@@ -111,9 +110,8 @@ def show(
     files = write_files(notice, out, is_practice=is_practice) if out else []
     if as_json:
         alone = {**notice.to_json(zone_of(notice.rulebook)), "hash": record.hash, "decision": None}
-        print_json(
-            {**(dossier.to_json() if dossier else alone), **({"files": files} if out else {})}
-        )
+        document = dossier.to_json() if dossier else alone
+        print_json({**document, "files": files} if out else document)
         return
     if dossier:
         print_dossier(dossier, whole=whole)
@@ -137,7 +135,7 @@ def _is_practice(store: "Store", dossier: "Dossier | None") -> bool:
 def report(
     since: Since = None,
     until: Until = None,
-    rulebook: Rulebook = None,
+    rulebook: OnlyRulebook = None,
     party: Annotated[str | None, typer.Option(help="Only this party's duties.")] = None,
     breaches: Annotated[
         bool, typer.Option("--breaches", help="Only the breaches, and all of them.")
@@ -174,7 +172,8 @@ def report(
     elif out or as_csv:
         from workflow.views.sheets import breaches_sheet, duties_sheet
 
-        _put([*([] if breaches else [duties_sheet(found)]), breaches_sheet(found)], out)
+        counts = [] if breaches else [duties_sheet(found)]
+        _put([*counts, breaches_sheet(found)], out)
         for sentence in missing_days_sentences(found.missing_days):
             warn(f"warning: {sentence}")
     else:

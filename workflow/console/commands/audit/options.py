@@ -6,8 +6,7 @@ import typer
 
 _TIME = "date or time. Without an offset, it is each market's local time."
 
-Rulebook = Annotated[str | None, typer.Option("--rulebook", help="Only this rulebook.")]
-Subject = Annotated[
+OnlySubject = Annotated[
     str | None, typer.Option("--subject", help="Only this trading day, contingency or review.")
 ]
 Jobs = Annotated[int, typer.Option("--jobs", min=1, help="How many processes share the subjects.")]

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.app import CHECK_FAILED
-from workflow.console.commands.audit.options import Rulebook, Since, Until
-from workflow.console.options import DEFAULT_DB, Db, Json
+from workflow.console.app import fail_check
+from workflow.console.commands.audit.options import Since, Until
+from workflow.console.options import DEFAULT_DB, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, progress, say
 from workflow.errors import BadInput
 from workflow.wording import counted, listed
@@ -99,7 +99,7 @@ def checkpoint(
     with _open(db) as store, progress("Verifying"):
         found = verification.verify(store, earlier, signer.public_key())
     if not found.ok:
-        _report(found, as_json, "Nothing was signed.")
+        _report(found, as_json, "Nothing was signed.")  # This ends the command.
     signed = found.checkpoint(signer, SystemClock().now())
     path = write_whole(out / signed.file_name, signed.to_bytes())
     advice = f"Wrote {path}. Give a copy to someone who cannot write to the store."
@@ -110,7 +110,7 @@ def export(
     bundle: Annotated[Path, typer.Argument(help="The zip file to write.")],
     key: PrivateKey,
     checkpoint: Checkpoints = None,
-    rulebook: Rulebook = None,
+    rulebook: OnlyRulebook = None,
     subject: Annotated[
         list[str] | None,
         typer.Option(help="Only this trading day, contingency or review. Repeat it for more."),
@@ -141,7 +141,7 @@ def export(
     with _open(db) as store, progress("Verifying and exporting"):
         found = export_bundle(store, bundle, signer, SystemClock().now(), earlier, wanted)
     if not found.ok:
-        _report(found, as_json, "Nothing was exported.")
+        _report(found, as_json, "Nothing was exported.")  # This ends the command.
     advice = f"Wrote {bundle}. Check it with: priceclock audit verify {bundle} --public-key KEY.pub"
     if found.extract and found.extract.sources:
         advice = (
@@ -181,7 +181,10 @@ def _report(found: "Verification", as_json: bool, remark: str, **written: Path) 
     if as_json:
         print_json({**found.to_json(), **written})
     else:
-        say(*((found.summary, "green") if found.ok else (f"FAILED: {found.summary}", "bold red")))
+        if found.ok:
+            say(found.summary, "green")
+        else:
+            say(f"FAILED: {found.summary}", "bold red")
         if found.ok and found.head:
             say(f"The last record's hash is {found.head}")
         if found.copy_of:
@@ -189,4 +192,4 @@ def _report(found: "Verification", as_json: bool, remark: str, **written: Path) 
         if remark:
             say(remark)
     if not found.ok:
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.app import CHECK_FAILED
-from workflow.console.commands.audit.options import Jobs, Rulebook, Since, Subject, Until
-from workflow.console.options import DEFAULT_DB, Cluster, Db, Json
+from workflow.console.app import fail_check
+from workflow.console.commands.audit.options import Jobs, OnlySubject, Since, Until
+from workflow.console.options import DEFAULT_DB, Cluster, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, progress, say
 from workflow.errors import BadInput
 from workflow.wording import counted
@@ -22,8 +22,8 @@ def recompute(
         int | None,
         typer.Argument(metavar="[ID]", help="Only this notice, and the decisions that led to it."),
     ] = None,
-    rulebook: Rulebook = None,
-    subject: Subject = None,
+    rulebook: OnlyRulebook = None,
+    subject: OnlySubject = None,
     since: Since = None,
     until: Until = None,
     jobs: Jobs = 1,
@@ -66,7 +66,7 @@ def recompute(
     else:
         _print(found)
     if not found.ok:
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()
 
 
 def _print_differences(differences: "list[Difference]", style: str) -> None:
@@ -74,7 +74,7 @@ def _print_differences(differences: "list[Difference]", style: str) -> None:
         say(f"{each.subject} ({each.rulebook}), record {each.record_id}: {each.what}", style)
         for example in each.examples:
             say(f"  {example}")
-    if differences[_DIFFERENCES_ON_SCREEN:]:
+    if len(differences) > _DIFFERENCES_ON_SCREEN:
         say(f"Those are the first {_DIFFERENCES_ON_SCREEN}. --json gives them all.")
 
 

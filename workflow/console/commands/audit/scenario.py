@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workflow.console.app import CHECK_FAILED
+from workflow.console.app import fail_check
 from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
 from workflow.console.output import print_json, progress, say
 from workflow.errors import BadInput
@@ -57,7 +57,7 @@ def scenario(
     else:
         _print(made, changes)
     if made.differences:
-        raise typer.Exit(CHECK_FAILED)
+        fail_check()
 
 
 def _changed_versions(position: "Position") -> list[str]:
@@ -93,7 +93,7 @@ def _print(made: "Exported", changes: list[str]) -> None:
     say("FAILED: played today, it does not give the notices on record.", "bold red")
     for each in made.differences[:_DIFFERENCES_ON_SCREEN]:
         say(f"  {each[:_LONGEST_DIFFERENCE]}{'...' * (len(each) > _LONGEST_DIFFERENCE)}", "red")
-    if made.differences[_DIFFERENCES_ON_SCREEN:]:
+    if len(made.differences) > _DIFFERENCES_ON_SCREEN:
         say(f"Those are the first {_DIFFERENCES_ON_SCREEN}. --json gives them all.")
     for change in changes:
         say(change, "yellow")
