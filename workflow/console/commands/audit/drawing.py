@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
+from typing import TypeVar
 
 from rich.text import Text
 
@@ -13,26 +14,30 @@ from workflow.rulebook import PublishedNotice
 from workflow.rulebook.installed import zone_of
 from workflow.wording import counted, local_time, spans, words
 
+_Row = TypeVar("_Row", PublishedNotice, Breach)
+
 
 def print_notices(notices: Sequence[PublishedNotice], total: int, which: str) -> None:
     """`which` says what part of the `total` these are, if they are not all."""
     if not notices:
         say("No notice matches.")
         return
-    rows = [
-        (
-            each.id,
-            _when(each.at, each.rulebook),
-            subject,
-            _kind(each),
-            each.rule,
-            spans(each.periods),
-            styled(_when(each.due, each.rulebook)) + styled(" LATE" * each.late, "bold red"),
-        )
-        for each, subject in zip(notices, _subjects(notices), strict=True)
-    ]
     headers = ["ID", "Published", "Subject", "Notice", "Rule", "Periods", "Due"]
-    print_table(headers, rows, right=["ID"], unbroken=["ID", "Rule"])
+    for rulebook, own in _by_rulebook(notices).items():
+        rows = [
+            (
+                each.id,
+                _when(each.at, rulebook),
+                each.subject,
+                _kind(each),
+                each.rule,
+                spans(each.periods),
+                styled(_when(each.due, rulebook, beside=each.at))
+                + styled(" LATE" if each.late else "", "bold red"),
+            )
+            for each in own
+        ]
+        print_table(headers, rows, rulebook, right=["ID"], unbroken=["ID", "Published"])
     if len(notices) < total:
         say(f"The {which} {len(notices):,} of {total:,} notices. --limit or --out gives more.")
     else:
@@ -70,21 +75,24 @@ def print_breaches(breaches: Sequence[Breach], most: int | None, *, is_whole: bo
         say("No breach." if is_whole else "The days on record show no breach.", "green" * is_whole)
         return
     latest = breaches[-most:] if most else breaches
-    rows = [
-        (
-            subject,
-            words(each.party),
-            each.rule,
-            each.what
-            + (f" #{each.notice_id}" if each.notice_id else "")
-            + (f". Reason given: {each.reason}" if each.reason else ""),
-            _when(each.due, each.rulebook),
-            styled(each.status, "bold red") + styled(f" {_when(each.met_at, each.rulebook)}"),
-        )
-        for each, subject in zip(latest, _subjects(latest), strict=True)
-    ]
+    say(f"Breaches: {len(breaches):,}\n", "bold")
     headers = ["Subject", "Party", "Rule", "Owed", "Due", "Outcome"]
-    print_table(headers, rows, f"Breaches: {len(breaches):,}", unbroken=["Rule"])
+    for rulebook, own in _by_rulebook(latest).items():
+        rows = [
+            (
+                each.subject,
+                words(each.party),
+                each.rule,
+                each.what
+                + (f" #{each.notice_id}" if each.notice_id else "")
+                + (f". Reason given: {each.reason}" if each.reason else ""),
+                _when(each.due, rulebook),
+                styled(each.status, "bold red")
+                + styled(f" {_when(each.met_at, rulebook, beside=each.due)}"),
+            )
+            for each in own
+        ]
+        print_table(headers, rows, rulebook, unbroken=["Rule"])
     if len(latest) < len(breaches):
         say(f"These are the latest {len(latest):,}. --breaches or --out gives them all.")
 
@@ -100,11 +108,19 @@ def _count(tally: Tally, status: str) -> Text:
     return styled(f"{count:,}", "dim" if not count else "bold red" if is_breach else "")
 
 
-def _subjects(rows: Sequence[PublishedNotice | Breach]) -> list[str]:
-    """With their rulebooks, where there is more than one."""
-    has_many = len({row.rulebook for row in rows}) > 1
-    return [f"{row.subject}\n{row.rulebook}" if has_many else row.subject for row in rows]
+def _by_rulebook(rows: Sequence[_Row]) -> dict[str, list[_Row]]:
+    """Each rulebook gets its own table, since a column for it leaves too little room."""
+    grouped: dict[str, list[_Row]] = {}
+    for row in rows:
+        grouped.setdefault(row.rulebook, []).append(row)
+    return grouped
 
 
-def _when(instant: datetime | None, rulebook: str) -> str:
-    return local_time(instant, zone_of(rulebook)) if instant else ""
+def _when(instant: datetime | None, rulebook: str, beside: datetime | None = None) -> str:
+    """Without the weekday, and without the date if it is that of the time `beside` it."""
+    if instant is None:
+        return ""
+    zone = zone_of(rulebook)
+    _, day, time = local_time(instant, zone).split()
+    is_same_day = beside and beside.astimezone(zone).date() == instant.astimezone(zone).date()
+    return time if is_same_day else f"{day} {time}"
