@@ -211,3 +211,13 @@ def test_run_sets_the_days_prices_beside_the_day_befores_and_gaps_are_named(pric
     report = priceclock("audit", "report", "--party", "pricing_manager").text
     assert (missing in report, "No breach" in report) == (True, False)
     assert missing in priceclock("audit", "report", "--csv").err
+
+
+def test_the_right_file_behind_a_held_one_is_told_apart_from_it(priceclock, cut_short):
+    policy = ("--from", "2006-07-01", "--source", "Desk policy")
+    priceclock("change", "nz-electricity", "review", "hold", *policy, *at("11 07:00"))
+    assert "events wait" not in priceclock(*cut_short).text
+    told = priceclock("run", RING, "--day", "2006-07-10", *at("11 07:20")).text
+    assert "2 events wait in all" in told
+    assert f"files in {RING}." in priceclock("void", "2006-07-10", *REASON, *at("11 07:25")).text
+    assert f"files in {cut_short[1]}]" in priceclock("explain", "2006-07-10").text

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
 from rich.text import Text
@@ -87,7 +88,18 @@ def taken_back(moment: Moment) -> str:
 
 
 def came_by(origin: Origin) -> str:
-    return f"from the account {origin.account}, by {origin.via}"
+    sender = f"from the account {origin.account}, by {origin.via}"
+    return f"{sender}, reading {_files_in_brief(origin)}" if origin.files else sender
+
+
+def _files_in_brief(origin: Origin) -> str:
+    """Two inputs have the same description, so only their files tell a person which is which."""
+    first, *others = (PurePath(file.name) for file in origin.files)
+    if not others:
+        return str(first)
+    if first.parent.name and all(each.parent == first.parent for each in others):
+        return f"{len(origin.files)} files in {first.parent}"
+    return f"{first} and {counted(len(others), 'other file')}"
 
 
 def print_shared_holds(held: Sequence[Held], told: Collection[str] | None = None) -> None:
@@ -146,6 +158,12 @@ def print_status(status: SubjectStatus, now: datetime, told: Collection[str] | N
     _print_warnings(status.warnings, told)
     if status.held and status.held.subject == status.subject:
         say(held_sentence(status.held), "bold yellow")
+        if len(status.waiting) > 1:
+            say(
+                f"{len(status.waiting)} events wait in all: {listed(map(words, status.waiting))}. "
+                "Without --event, void takes back the latest of them.",
+                "yellow",
+            )
     elif status.waiting:
         say(f"On record, not yet decided: {', '.join(status.waiting)}", "yellow")
     rows = [

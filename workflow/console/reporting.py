@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workflow.console.app import fail_check
-from workflow.console.drawing import print_closed, print_shared_holds, print_status, print_timeline
+from workflow.console.drawing import (
+    came_by,
+    print_closed,
+    print_shared_holds,
+    print_status,
+    print_timeline,
+)
 from workflow.console.notice_folder import Written
 from workflow.console.options import Recording
 from workflow.console.output import print_json, say, warn, with_warnings
@@ -109,7 +115,8 @@ def _print_voids(store: Store, outcome: Outcome, *, is_stored: bool) -> None:
         for event in store.records(RECORDS.c.id.in_(action_of(void).record_ids)):
             at, body = Received.of(event)
             when = local_time(at, RULEBOOKS[void.rulebook].zone)
-            say(f"Taken back: event #{event.id} of {when}. {body.description}")
+            how = f" It came {came_by(body.origin)}." if body.origin else ""
+            say(f"Taken back: event #{event.id} of {when}. {body.description}{how}")
         if void.subject != SHARED_SUBJECT:
             position = store.latest(void.rulebook, void.subject)
             if (position if is_stored else position.with_records(outcome.records)).is_blank:
