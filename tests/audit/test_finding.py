@@ -118,7 +118,7 @@ def test_the_json_list_is_the_replays_without_its_price_tables(priceclock, fixtu
 
 def test_the_table_marks_the_late_notice(priceclock, week_db):
     said = priceclock("audit", "list", "--late", "--db", week_db).text
-    assert "Thu 2006-07-13 13:00 2006-07-12 final prices 3.4 1-48 Thu 2006-07-13 12:00 LATE" in said
+    assert "2006-07-13 13:00 2006-07-12 final prices 3.4 1-48 12:00 LATE" in said
     assert said.endswith("1 notice, 1 late.")
 
 

@@ -111,3 +111,15 @@ def test_help_puts_every_built_in_command_under_a_heading(priceclock):
 def test_the_run_that_init_suggests_publishes_final_prices(priceclock):
     *_, suggested = priceclock("init").out.splitlines()
     assert "final prices for periods 1-48" in priceclock(*shlex.split(suggested)[1:]).text
+
+
+def test_two_rulebooks_notices_are_listed_a_line_each_at_80_columns(priceclock, monkeypatch):
+    priceclock("demo", "--db", "both.db")
+    monkeypatch.setenv("COLUMNS", "80")
+    listed = priceclock("audit", "list", "--kind", "final_prices", "--db", "both.db")
+    lines = [line for line in listed.out.splitlines() if line and not line.startswith(("ID", "─"))]
+    assert [line for line in lines if "final prices" not in line] == [
+        "nz-electricity",
+        "nz-realtime",
+        "5 notices, 0 late.",
+    ]
