@@ -119,7 +119,14 @@ def test_a_partys_bundle_holds_its_own_invoice_and_nobody_elses(audit, released_
     shown = audit("show", "48", "--db", "party.zip", "--json").json
     assert (shown["to"], shown["decision"]) == (["Methanex NZ"], None)
     assert "holds no decision" in audit("recompute", "--db", "party.zip", status=2).err
+    assert "a bundle with --db" in audit("recompute", "party.zip", status=2).err
     assert b"Wanganui Gas" not in b"".join(files_of("party.zip").values())
+
+
+def test_a_partys_bundle_does_not_read_as_an_empty_store(audit, priceclock):
+    audit("export", "party.zip", "--party", "grid owner")
+    for command in (["status"], ["explain", "2006-07-12"]):
+        assert "exported with --subject" in priceclock(*command, "--db", "party.zip", status=2).err
 
 
 def test_nothing_can_be_changed_in_a_part_or_withheld_from_it_later(audit):

@@ -32,6 +32,18 @@ def open_to_read(db: str, *, must_exist: bool = False) -> Store:
     return Store()
 
 
+def require_decisions(store: Store, consequence: str) -> None:
+    """A party's bundle must not read as a store in which nothing happened."""
+    from workflow.audit.bundle_store import withholds_decisions
+
+    if withholds_decisions(store):
+        raise BadInput(
+            f"the bundle holds no decision, so {consequence}. A bundle for one party has only its "
+            "events and notices, which audit list and audit show read. For more, ask for a "
+            "bundle that is exported with --subject in place of --party"
+        )
+
+
 def find_subject(store: Store, written: str, rulebook: str | None) -> tuple[str, str]:
     """The rulebook and the subject that a user means."""
     found = []
@@ -41,6 +53,7 @@ def find_subject(store: Store, written: str, rulebook: str | None) -> tuple[str,
             if _has(store, book.name, subject):
                 found.append((book.name, subject))
     if not found:
+        require_decisions(store, f"it cannot show {written}")
         raise BadInput(f"{store.database} has nothing about {written!r}")
     if len(found) > 1:
         names = listed(name for name, _ in found)

@@ -9,7 +9,6 @@ from workflow.console.app import fail_check
 from workflow.console.commands.audit.options import Jobs, OnlySubject
 from workflow.console.options import DEFAULT_DB, Cluster, Db, Json, OnlyRulebook
 from workflow.console.output import print_json, print_table, progress, say, with_warnings
-from workflow.errors import BadInput
 from workflow.wording import counted, listed, periods_phrase, spans, words
 
 if TYPE_CHECKING:
@@ -47,17 +46,16 @@ def backtest(
     It reports final prices, notices, and how much more buyers would have paid. It changes nothing
     in the store. It exits 1 if a subject could not be tested.
     """
-    from workflow.audit.bundle_store import open_for_audit, withholds_decisions
+    from workflow.audit.bundle_store import open_for_audit
     from workflow.audit.search import NoticeFilter
     from workflow.backtest import running
-    from workflow.console.stores import find_subject
+    from workflow.console.stores import find_subject, require_decisions
     from workflow.rulebook import RULEBOOKS
 
     wanted = NoticeFilter.from_text(rulebook=rulebook, subject=subject, since=since, until=until)
     books = [wanted.rulebook] if wanted.rulebook else RULEBOOKS.names()
     with open_for_audit(db) as store:
-        if withholds_decisions(store):
-            raise BadInput("the bundle holds no decision, so nothing can be tested")
+        require_decisions(store, "nothing can be tested")
         if wanted.subject:
             books = [find_subject(store, wanted.subject, wanted.rulebook)[0]]
         settings = running.read_settings(written, books)

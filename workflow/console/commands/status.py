@@ -14,7 +14,7 @@ from workflow.console.drawing import (
 )
 from workflow.console.options import DEFAULT_DB, Db, Json
 from workflow.console.output import print_json, say, with_warnings
-from workflow.console.stores import open_to_read
+from workflow.console.stores import open_to_read, require_decisions
 from workflow.future_records import future_records
 from workflow.rulebook import RULEBOOKS
 from workflow.views import held_events, missing_days, open_subjects, present
@@ -35,6 +35,7 @@ def status(
     It also shows warnings about subjects closed in the last three days, and missing trading days.
     """
     with open_to_read(db) as store:
+        require_decisions(store, "it cannot show what is open")
         held, missing = ([], {}) if as_of else (held_events(store), missing_days(store))
         if as_of is None:
             now = present(store, SystemClock())

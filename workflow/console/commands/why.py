@@ -28,7 +28,7 @@ def why(
         print_json(explained.to_json())
         return
     notice, book = explained.notice, RULEBOOKS[explained.notice.rulebook]
-    say(f"{node} in period {period} of {notice.subject}", "bold")
+    say(f"{explained.why.node} in period {period} of {notice.subject}", "bold")
     when = local_time(notice.at, book.zone)
     say(f"{notice.title} ({notice.id}), under rule {notice.rule}, {when}\n")
     print_explanation(explained.why, book.currency)

@@ -150,19 +150,17 @@ def report(
     A duty belongs to the date on which it was due. CSV holds the counts, or with --breaches the
     breaches; xlsx holds both.
     """
-    from workflow.audit.bundle_store import withholds_decisions
     from workflow.audit.compliance import compliance_report
     from workflow.audit.faults import unless_damaged
     from workflow.clock import SystemClock
     from workflow.console.drawing import missing_days_sentences, print_missing_days
-    from workflow.console.stores import open_to_read
+    from workflow.console.stores import open_to_read, require_decisions
     from workflow.views import present
 
     _check_one_form(out, as_csv, as_json)
     # A mistyped path must not read as a clean record.
     with open_to_read(db, must_exist=True) as store, unless_damaged("the duties"):
-        if withholds_decisions(store):
-            raise BadInput("the bundle holds no duties to report on")
+        require_decisions(store, "it has no duties to report on")
         now = present(store, SystemClock())
         found = compliance_report(
             store, now, since=since, until=until, rulebook=rulebook, party=party

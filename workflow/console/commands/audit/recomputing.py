@@ -17,10 +17,25 @@ if TYPE_CHECKING:
 _DIFFERENCES_ON_SCREEN = 50
 
 
+def _notice_id(written: str) -> int:
+    """`audit verify` takes a bundle in this place, so people give one here too."""
+    try:
+        return int(written)
+    except ValueError:
+        raise BadInput(
+            f"{written!r} is not a notice's id. Give a store or a bundle with --db, "
+            "and a day with --subject"
+        ) from None
+
+
 def recompute(
     notice_id: Annotated[
         int | None,
-        typer.Argument(metavar="[ID]", help="Only this notice, and the decisions that led to it."),
+        typer.Argument(
+            metavar="ID",
+            parser=_notice_id,
+            help="Only this notice, and the decisions that led to it.",
+        ),
     ] = None,
     rulebook: OnlyRulebook = None,
     subject: OnlySubject = None,
@@ -36,17 +51,19 @@ def recompute(
     Exits 1 if anything differs, or if a plug-in's version has changed. A subject with a decision
     in the time range is recomputed whole.
     """
-    from workflow.audit.bundle_store import is_bundle, open_for_audit
+    from workflow.audit.bundle_store import open_for_audit
     from workflow.audit.dossier import notice_record
     from workflow.audit.recomputing import Recomputation, recompute_subject
     from workflow.audit.recomputing_many import decided_subjects, recompute_subjects
     from workflow.audit.search import NoticeFilter
+    from workflow.console.stores import require_decisions
 
     wanted = NoticeFilter.from_text(rulebook=rulebook, subject=subject, since=since, until=until)
     is_narrowed = wanted != NoticeFilter()
     if notice_id is not None and is_narrowed:
         raise BadInput("give a notice's id or filters, not both")
     with open_for_audit(db) as store:
+        require_decisions(store, "nothing was recomputed")
         if notice_id is not None:
             record = notice_record(store, notice_id)
             with progress("Recomputing"):
@@ -59,8 +76,6 @@ def recompute(
                 for each in recompute_subjects(store, subjects, jobs):
                     found.add(each)
                     advance()
-    if is_bundle(db) and not found.decisions:
-        raise BadInput("the bundle holds no decision, so nothing was recomputed")
     if as_json:
         print_json(found.to_json())
     else:

@@ -9,7 +9,6 @@ import typer
 from workflow.console.app import fail_check
 from workflow.console.options import DEFAULT_DB, Db, Json, RulebookName
 from workflow.console.output import print_json, progress, say
-from workflow.errors import BadInput
 from workflow.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -32,13 +31,12 @@ def scenario(
     It holds the inputs and corrections, and expects the notices on record. The command replays it
     once, and exits 1 if it does not pass.
     """
-    from workflow.audit.bundle_store import open_for_audit, withholds_decisions
-    from workflow.console.stores import find_subject
+    from workflow.audit.bundle_store import open_for_audit
+    from workflow.console.stores import find_subject, require_decisions
     from workflow.replay.exporting import export_scenario
 
     with open_for_audit(db) as store:
-        if withholds_decisions(store):
-            raise BadInput("the bundle holds no decision, so it cannot be made a scenario")
+        require_decisions(store, "it cannot be made a scenario")
         key = find_subject(store, subject, rulebook)
         with progress("Writing and replaying"):
             made = export_scenario(store, key, folder)
