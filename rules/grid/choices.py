@@ -171,7 +171,8 @@ class Choices:
     ) -> tuple[float, list[Sequence[Hold]]]:
         """How urgent a choice is, and its options' holds with the nearest first.
 
-        The most urgent is the one missed by most, or the one whose guides part nearest by.
+        The most urgent choice is the one that the solution misses by most. Among choices with
+        guides, it is the one whose furthest option is nearest.
         """
         options = self.all[number].options
         guides = [_miss(option.guide, values) for option in options if option.guide]

@@ -83,7 +83,7 @@ class Matrix:
     """The penalty columns."""
     row_count: int
     rows: Ints
-    """With `columns` and `coefficients`: the entries, in order of column."""
+    """This, `columns` and `coefficients` hold the entries, in order of column."""
     columns: Ints
     coefficients: Floats
 

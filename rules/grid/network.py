@@ -131,7 +131,7 @@ class Flows:
         ends |= {-n: (level_buses[0], bus) for n, bus in enumerate(level_buses) if n}
         forest = Forest(self.bus_count, ends)
         self.is_ac_root: Flags = np.equal(forest.root, np.arange(self.bus_count))
-        """One bus of each part of the grid that AC lines join."""
+        """It marks one bus in each part of the grid that AC lines join."""
         loops = forest.loops()
         members = [
             (number, line, direction)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from rules.grid.topology import Forest
-from workflow.wording import listed
+from rules.phrases import some_of
 
 Shares = Mapping[int, float]
 """A node's buses, with factors that sum to 1."""
@@ -38,8 +38,7 @@ class Places:
         if own == [self._buses[bus]]:
             return f"bus {own[0]}"
         if len(own) > 1:
-            more = [f"{len(own) - _MOST_NAMED} more"] if len(own) > _MOST_NAMED else []
-            return f"the bus of nodes {listed(own[:_MOST_NAMED] + more)}"
+            return f"the bus of nodes {some_of(own, _MOST_NAMED)}"
         if own:
             return f"node {own[0]}"
         nearest = self._nearest_node(bus)

@@ -17,7 +17,7 @@ Options = Mapping[str, bool | int | float | str]
 @dataclass(frozen=True)
 class Method:
     options: Options
-    """Those of HiGHS."""
+    """These are passed to HiGHS."""
     has_penalties: bool = True
     """Without its penalty columns a programme is far smaller. If it needs one, it is not solved."""
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rules.nz_electricity.pricing import burning
+from rules.nz_electricity.pricing import physical_flows
 from tests.pricing.cases import case_of, floats, line, lossy, pricer_of, solve, unit
 
 OFFER = unit("A", (500, 100))
@@ -93,7 +93,7 @@ def test_the_integer_search_finds_choices_that_no_small_shift_reaches(monkeypatc
     arguments = [NEGATIVE], {"B": 90}, poles
     by_small_pole = 68.99 + (90 - 31.01 * 0.98837 - 37.98 * 0.95) / 0.91165
     assert float(solve(*arguments).cost) == pytest.approx(-100 * by_small_pole, abs=0.005)
-    monkeypatch.setattr(burning, "MOST_CORRIDORS_SEARCHED", 0)
+    monkeypatch.setattr(physical_flows, "MOST_CORRIDORS_SEARCHED", 0)
     assert float(solve(*arguments).cost) > -100 * by_small_pole + 1
 
 

@@ -44,11 +44,11 @@ class BindingConstraint(BaseModel):
 
 class Dispatch(BaseModel):
     generation_mw: dict[str, float]
-    """By node."""
+    """This is the output at each node."""
     flow_mw: dict[str, float]
-    """By branch, from its `from_bus`."""
+    """This is the flow on each branch, measured from its `from_bus`."""
     losses_mw: float
-    """Fixed and variable."""
+    """It includes both fixed and variable losses."""
 
 
 class PeriodSolution(BaseModel):
@@ -56,12 +56,12 @@ class PeriodSolution(BaseModel):
 
     prices: dict[str, Decimal]
     reserve_prices: dict[str, dict[str, Decimal]]
-    """By island and class. Empty for a case without reserves."""
+    """They are by island and class. A case without reserves has none."""
     constraints: dict[str, BindingConstraint]
     violations: list[str]
     """Each penalty variable in use, in words. Any at all is an infeasibility situation."""
     cost: Decimal
-    """$ an hour."""
+    """It is in dollars an hour."""
     dispatch: Dispatch | None = None
 
 

@@ -34,7 +34,7 @@ class Choice:
 
 
 Choices = dict[int, Choice]
-"""By corridor."""
+"""Each choice is held under its corridor's number."""
 
 
 class Corridors:
@@ -58,7 +58,7 @@ class Corridors:
         self._in_order = np.array(in_order, np.intp).reshape(-1, 3).T.copy()
         self._opposed = np.array(opposed, np.intp).reshape(-1, 3).T.copy()
 
-    def burning(self, bounds: Bounds, values: Floats) -> set[int]:
+    def wasting_power(self, bounds: Bounds, values: Floats) -> set[int]:
         """The corridors that fill segments out of order, or flow both ways."""
         if not self.all:
             return set()

@@ -63,7 +63,7 @@ def _input(request: PricingRequest, shared: programme.Programme, period: int) ->
 def _programmes(
     request: PricingRequest, periods: Iterable[int]
 ) -> Iterator[tuple[programme.Programme, list[int]]]:
-    """Each programme with the periods that share it, that of the first period first."""
+    """Give each programme with the periods that share it. The first period's comes first."""
     rows = [PeriodRows(request.case, period) for period in periods]
     for same_grid in _alike(rows, network.TABLES):
         grid = network.Network(same_grid[0], request.penalties)

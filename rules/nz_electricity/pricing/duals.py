@@ -19,7 +19,7 @@ RESERVE_ROOM_MW = 1e-2
 
 class Margin(Neighbourhood):
     def duals(self, programme: Programme, binding: list[Limit], ignored: Ints) -> Floats:
-        """Those with the lowest constraint prices, then energy and reserve prices nearest zero.
+        """Choose the duals with the lowest constraint prices, and then with prices nearest zero.
 
         So demand exactly on a step pays for the last MW cleared, and no price holds a penalty
         that another choice would avoid. The prices of the `ignored` buses do not count.
@@ -62,7 +62,7 @@ class Margin(Neighbourhood):
         return prices
 
     def _shares(self, limits: list[Limit]) -> list[float]:
-        """Each limit's part of what is saved by relaxing them all, none saving anything alone."""
+        """Share what is saved by relaxing all these limits, none of which saves anything alone."""
         together = self._saving(limits) if len(limits) > 1 else 0.0
         if together < NEGLIGIBLE_PRICE:
             return [0.0] * len(limits)

@@ -26,7 +26,7 @@ class Limit:
     variable: int
     """The column or row whose bound it is."""
     side: int
-    """1 for an upper bound, −1 for a lower."""
+    """It is 1 for an upper bound, and −1 for a lower."""
     is_security: bool
     """Part A: a transmission security constraint limits AC flow, never the HVDC link."""
     rises_when_relaxed: bool = True

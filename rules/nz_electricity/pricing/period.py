@@ -17,10 +17,10 @@ from rules.grid.solver import (
     Optimum,
     Solver,
 )
-from rules.nz_electricity.pricing.burning import stop_burning
 from rules.nz_electricity.pricing.contract import BindingConstraint, Dispatch, PeriodSolution
 from rules.nz_electricity.pricing.duals import Margin
 from rules.nz_electricity.pricing.network import Limit
+from rules.nz_electricity.pricing.physical_flows import make_physical
 from rules.nz_electricity.pricing.programme import Programme
 from rules.nz_electricity.pricing.spurs import IdleSpurs
 
@@ -47,7 +47,7 @@ class SolvedPeriod:
 
 
 def price_period(solver: Solver, given: PeriodInput, start: Basis | None = None) -> SolvedPeriod:
-    """By the quickest method that reaches an optimum."""
+    """Solve the period by the quickest method that reaches an optimum."""
     if start is not None:
         with suppress(NotSolved):
             return solve_period(solver, given, LEAN, start)
@@ -65,10 +65,10 @@ def solve_period(
     bounds = fixed = programme.bounds_for(bus_demand + fixed_losses, relaxations)
     solver.load(programme.matrix, bounds, method, start)
     optimum = solver.solve()
-    if programme.corridors.burning(bounds, optimum.values):
+    if programme.corridors.wasting_power(bounds, optimum.values):
         if not method.has_penalties:
             raise NotSolved("holding branches to their choices may need a penalty")
-        optimum, fixed = stop_burning(solver, programme, bounds)
+        optimum, fixed = make_physical(solver, programme, bounds)
     values = optimum.values
 
     margin = Margin(solver, fixed, optimum, programme.matrix.row_count)

@@ -11,7 +11,7 @@ class PeriodRows:
     period: int
 
     def __getitem__(self, table: str) -> list[Row]:
-        """Sorted by key, with defaults filled in."""
+        """Give a table's rows, sorted by key and with defaults filled in."""
         rows, defaults = self.case.rows(table, self.period), DEFAULTS.get(table, {})
         return [{**defaults, **rows[key]} for key in sorted(rows)]
 

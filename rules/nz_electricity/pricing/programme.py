@@ -96,7 +96,7 @@ class Programme:
         return is_fed
 
     def idle_spurs(self, flows: Floats, is_inside: Flags) -> IdleSpurs:
-        """A bus with a part-cleared tranche or a penalty sets its own price, and is on none."""
+        """Find the idle spurs. A bus with a part-cleared tranche or a penalty is on no spur."""
         is_unbalanced = is_inside[self._deficits] | is_inside[self._surpluses]
         sets_price = self._with_tranche(is_inside) | is_unbalanced
         return self._spur_finder.find(np.abs(flows) < NEGLIGIBLE_MW, sets_price)
@@ -108,7 +108,7 @@ class Programme:
         return sums(self._share_buses, shared, len(self._parts))
 
     def fixed_losses(self, bus_demand: Floats) -> Floats:
-        """By bus. A part cut off from all generation and demand is dead, and loses nothing."""
+        """Give each bus's fixed loss. A part cut off from all generation and demand has none."""
         is_live = np.zeros(len(self._parts), bool)
         is_live[self._parts[self._has_offer | (bus_demand != 0)]] = True
         return np.where(is_live[self._parts], self.network.fixed_loss_mw, 0.0)

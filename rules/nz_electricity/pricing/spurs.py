@@ -13,11 +13,11 @@ from rules.nz_electricity.pricing.network import Network
 @dataclass(frozen=True)
 class IdleSpurs:
     hangs_from: dict[int, int]
-    """By bus, tips first."""
+    """It gives the bus that each spur bus hangs from, with the tips of spurs first."""
     buses: Ints
     """The keys of `hangs_from`."""
     roots: Ints
-    """For each of them, the bus off the spur that it hangs from in the end."""
+    """Each of those buses is on a spur that joins the grid at the bus given here."""
 
     def prices(self, duals: Floats, tranches: Tranches, is_empty: Flags, is_full: Flags) -> Floats:
         """Each bus's price, from the duals of the balances.

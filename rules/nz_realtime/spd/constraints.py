@@ -12,23 +12,21 @@ from rules.nz_realtime.spd.offers import Buyer, Unit
 from rules.nz_realtime.spd.rows import BranchConstraint, MarketConstraint, Tables
 
 
-def add_branch_constraints(
-    draft: Draft, tables: Tables, network: Network, flows: Flows
-) -> dict[str, int]:
-    """The row of each constraint. One that has no branch in service is dropped."""
+def add_branch_constraints(draft: Draft, tables: Tables, network: Network, flows: Flows) -> None:
+    """A constraint that has no branch in service is dropped."""
     sums: dict[str, Terms] = defaultdict(dict)
     for name, branch, factor in tables.branch_terms:
         if factor and branch in network.in_service:
             line = network.line_numbers.get(branch)
             add(sums[name], {} if line is None else flows.terms(line), factor)
     limits = tables.branch_constraints
-    return _add_rows(draft, "branch constraint", sums, limits, penalties.BRANCH_CONSTRAINT)
+    _add_rows(draft, "branch constraint", sums, limits, penalties.BRANCH_CONSTRAINT)
 
 
 def add_market_constraints(
     draft: Draft, tables: Tables, units: Mapping[str, Unit], buyers: Mapping[str, Buyer]
-) -> dict[str, int]:
-    """The row of each constraint. One in which no offer or bid takes part is dropped."""
+) -> None:
+    """A constraint in which no offer or bid takes part is dropped."""
     sums: dict[str, Terms] = defaultdict(dict)
     for name, offer, factor in tables.energy_terms:
         if factor and offer in units:
@@ -40,7 +38,7 @@ def add_market_constraints(
         if factor and bid in buyers:
             add(sums[name], buyers[bid].purchase, factor)
     limits = tables.market_constraints
-    return _add_rows(draft, "market constraint", sums, limits, penalties.MARKET_CONSTRAINT)
+    _add_rows(draft, "market constraint", sums, limits, penalties.MARKET_CONSTRAINT)
 
 
 def _add_rows(
@@ -49,9 +47,8 @@ def _add_rows(
     sums: Mapping[str, Terms],
     limits: Iterable[BranchConstraint | MarketConstraint],
     penalty: float,
-) -> dict[str, int]:
+) -> None:
     given = {row.constraint: (row.sense, row.limit_mw) for row in limits}
-    rows = {}
     for name, terms in sums.items():
         # GDX stores no zeros, so a constraint with no record is an equality with zero.
         sense, mw = given.get(name, (0, 0.0))
@@ -60,5 +57,4 @@ def _add_rows(
             terms[draft.penalty(penalty, f"constraint {name} is over its limit")] = -1.0
         if sense >= 0:
             terms[draft.penalty(penalty, f"constraint {name} is under its limit")] = 1.0
-        rows[name] = draft.row(terms, -inf if sense < 0 else mw, inf if sense > 0 else mw)
-    return rows
+        draft.row(terms, -inf if sense < 0 else mw, inf if sense > 0 else mw)

@@ -96,7 +96,7 @@ class Network:
         return sums(self.share_nodes, weighted, len(self.nodes))
 
     def shares_of(self, nodes: Iterable[str]) -> tuple[Ints, Ints, Floats]:
-        """For each bus of each of these nodes: the node's place among them, the bus, its factor."""
+        """Give the node's place in the list, the bus and its factor, for each of their buses."""
         numbers = np.array([self.nodes[node] for node in nodes], np.intp)
         firsts = self.share_nodes.searchsorted(numbers)
         counts = self.share_nodes.searchsorted(numbers, "right") - firsts

@@ -6,12 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from rules.nz_realtime.interim import PERIOD_SECONDS
 from rules.nz_realtime.spd.batch import Priced
 from workflow.errors import BadInput
 from workflow.money import round_half_up
 from workflow.warnings import warn
-
-PERIOD_SECONDS = 1800
 
 
 class PeriodPrices(NamedTuple):

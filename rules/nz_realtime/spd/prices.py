@@ -29,7 +29,7 @@ class Prices:
 
     @cached_property
     def duals(self) -> Floats:
-        """Of all the valid duals, those whose energy and reserve prices are nearest zero.
+        """Choose the valid duals whose energy and reserve prices are nearest zero.
 
         So load exactly on a step pays for the last MW cleared, and a bus with no flow has the
         price that a trace of generation there would be paid.

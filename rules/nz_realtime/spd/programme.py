@@ -39,12 +39,8 @@ class Programme:
         first_balance = self._add_balances(self.bus_load + network.fixed_loss_mw)
         free_mw = shareable_free_mw(interval, network, load, buyers)
         self.reserves = Reserves(draft, interval, network, flows, units, free_mw)
-        self.branch_constraints = constraints.add_branch_constraints(
-            draft, interval.tables, network, flows
-        )
-        self.market_constraints = constraints.add_market_constraints(
-            draft, interval.tables, units, buyers
-        )
+        constraints.add_branch_constraints(draft, interval.tables, network, flows)
+        constraints.add_market_constraints(draft, interval.tables, units, buyers)
         choices = offers.whole_or_nothing(buyers) + self.reserves.choices
         if interval.is_formulation_16:
             formulation_16.add_ties(draft, interval, network, units)

@@ -9,8 +9,8 @@ import numpy as np
 
 from rules.grid.choices import Found
 from rules.grid.linear import NEGLIGIBLE_MW, Bounds, Flags, Floats
-from rules.grid.sketch import sketched_basis
 from rules.grid.solver import PLAIN, SCALED, Basis, Method, NotSolved, Solver
+from rules.grid.starting_basis import sketched_basis
 from rules.nz_realtime.spd.interval import Interval
 from rules.nz_realtime.spd.loads import Loads
 from rules.nz_realtime.spd.network import Network

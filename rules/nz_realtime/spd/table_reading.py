@@ -17,7 +17,7 @@ _TABLES = {plain_name(name): name for name in (INTERVALS, *ROW_TYPES)}
 class _Given(NamedTuple):
     row: Any
     intervals: range | None
-    """None for a row that holds in every interval, unless one of the interval's own replaces it."""
+    """It is None for a row that holds in each interval that has no row of its own."""
     file: str
     number: int
 

@@ -1,4 +1,4 @@
-"""Stopping losses that no wire would have.
+"""Keeping flows physical, so that the programme has no losses that no wire would have.
 
 Where a price is negative the programme gains by wasting power, and so sends it both ways at once
 or fills a branch's dearer loss segments first. Each such branch is held to one direction and one
@@ -11,23 +11,23 @@ from rules.nz_electricity.pricing.corridors import Choice, Choices, Corridor
 from rules.nz_electricity.pricing.integer_choices import best_choices
 from rules.nz_electricity.pricing.programme import Programme
 
-# $ a MW lost. At a price of zero burning is free, and this is enough to stop it.
+# At a price of zero, waste is free. This cost, in dollars a MW lost, is enough to stop it.
 LOSS_TIE_BREAK = 1e-3
 # Beyond this, proving that no other choices are cheaper takes minutes or hours.
 MOST_CORRIDORS_SEARCHED = 16
 
 
-def stop_burning(solver: Solver, programme: Programme, bounds: Bounds) -> tuple[Optimum, Bounds]:
-    """The loaded programme's optimum without burning, and its bounds with the choices fixed."""
+def make_physical(solver: Solver, programme: Programme, bounds: Bounds) -> tuple[Optimum, Bounds]:
+    """Give the loaded programme's optimum without waste, and its bounds with the choices fixed."""
     optimum = _with_least_losses(solver, programme)
-    if not programme.corridors.burning(bounds, optimum.values):
+    if not programme.corridors.wasting_power(bounds, optimum.values):
         return optimum, bounds
     optimum, choices = _descend(solver, programme, bounds, {})
     least_cost, cheapest = optimum.cost, choices
     searched = 0
     while searched < len(choices) <= MOST_CORRIDORS_SEARCHED:
         searched = len(choices)
-        # The best choices on these corridors can move the burning to others.
+        # The best choices on these corridors can move the waste to others.
         best = best_choices(programme, bounds, choices)
         optimum, choices = _descend(solver, programme, bounds, best)
         if optimum.cost < least_cost + NEGLIGIBLE_PRICE:
@@ -40,20 +40,20 @@ def stop_burning(solver: Solver, programme: Programme, bounds: Bounds) -> tuple[
 def _descend(
     solver: Solver, programme: Programme, bounds: Bounds, choices: Choices
 ) -> tuple[Optimum, Choices]:
-    """Give each burning corridor a choice, and shift choices while that lowers the cost."""
+    """Give each wasteful corridor a choice, and shift choices while that lowers the cost."""
     corridors = programme.corridors
     tried = []
     while True:
         tried.append(choices)
         solver.set_bounds(corridors.fixed(bounds, choices))
         optimum = solver.solve()
-        if corridors.burning(bounds, optimum.values):
+        if corridors.wasting_power(bounds, optimum.values):
             optimum = _with_least_losses(solver, programme)
         shifted = {
             number: _shifted(corridors.all[number], choice, bounds, optimum)
             for number, choice in choices.items()
         }
-        for number in sorted(corridors.burning(bounds, optimum.values)):
+        for number in sorted(corridors.wasting_power(bounds, optimum.values)):
             shifted[number] = corridors.carrying(number, bounds, optimum.values)
         if shifted in tried:
             return optimum, choices

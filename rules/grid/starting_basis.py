@@ -18,7 +18,7 @@ TRACE_MW = 1e-4
 
 
 def sketched_basis(matrix: Matrix, bounds: Bounds, flows: Flows, balances: slice) -> Basis | None:
-    """None if the sketch cannot be solved."""
+    """Give a starting basis, or None if the sketch cannot be solved."""
     firsts = np.array(flows.first_piece[:-1], np.intp)[flows.is_ac]
     ac_pieces = flows.is_ac[flows.piece_line].nonzero()[0]
     is_kept = np.ones(len(matrix.cost), bool)
