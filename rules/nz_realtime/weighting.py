@@ -32,8 +32,8 @@ def gaps_in(dispatch: PeriodDispatch, forecast: Mapping[str, Decimal]) -> Gaps:
 
 def seconds_apart(dispatch: PeriodDispatch) -> int | None:
     """Give the usual time between a period's dispatches, if it has at least three."""
-    times = sorted(max(dispatch.values(), key=len))
-    gaps = [later - earlier for earlier, later in pairwise(times)]
+    fullest = max(dispatch.values(), key=len)
+    gaps = [later - earlier for earlier, later in pairwise(sorted(fullest))]
     return median_high(gaps) if len(gaps) > 1 else None
 
 
