@@ -110,3 +110,10 @@ def test_another_rulebooks_tables_are_drawn_by_their_shape(priceclock, fixtures)
 
     assert "credit_note Shell Todd Oil Services" in shown("settlement")
     assert "figures / price 10.62" in shown("final_price")
+
+
+def test_a_cut_off_that_had_passed_when_the_input_came_is_named_by_its_own_time(priceclock):
+    priceclock("init", "case")
+    ran = priceclock("run", "case", "--day", "2006-07-10", "--at", "2006-07-11 12:30", "--json")
+    shown = priceclock("audit", "show", ran.json["notices"][-1]["id"]).text
+    assert "The cut-off of Tue 2006-07-11 09:00" in shown

@@ -69,7 +69,8 @@ class Dossier:
         cause = self.decision.cause
         when = local_time(cause.at, self.zone)
         if cause.cut_off:
-            return f"The cut-off of {when}, which decides: {cause.cut_off.what}."
+            fell = local_time(cause.cut_off.at, self.zone)
+            return f"The cut-off of {fell}, which decides: {cause.cut_off.what}."
         if cause.type == "void":
             return f"The void of {local_time(self.decision.now, self.zone)}."
         if cause.type == "withdrawal":
