@@ -1,5 +1,6 @@
 """What the industry body is told about a contingency."""
 
+import re
 from datetime import datetime
 from typing import Any, ClassVar
 
@@ -11,6 +12,7 @@ from rules.nz_gas.market import EXPERT, INDUSTRY_BODY, OPERATOR, PIPELINE_OWNER
 from rules.nz_gas.pricing.recommendation import bands_phrase
 from rules.nz_gas.quantities import Bands, ContingencyPrice, Model, Name, Prose
 from workflow import tables
+from workflow.errors import BadInput
 from workflow.rulebook import Day, Event, Intake
 from workflow.tables import about
 from workflow.wording import listed, local_time, words
@@ -47,7 +49,9 @@ class Timed(_GasEvent):
 
 
 def parse_time(text: str) -> datetime:
-    return tables.local_time(ZONE)(text.strip())
+    if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text := text.strip()):
+        raise BadInput(f"{text} has no date: write it as '2017-05-23 {text}'")
+    return tables.local_time(ZONE)(text)
 
 
 class Declared(Timed):

@@ -192,3 +192,8 @@ def test_a_slip_in_a_repricing_is_warned_of(at, case, row, check, words):
     at(f"{TUESDAY} 09:00", "run", case("monday"), "--day", MONDAY)
     direction = ["direction", MONDAY, "reprice", "--period", "36", "--authority", "A decision"]
     assert words in warnings(at("2006-07-20 09:00", *direction, "--row", row))[check]
+
+
+def test_one_table_given_for_a_whole_case_is_told_so(at, case):
+    refused = at(f"{TUESDAY} 07:15", "run", case("a") / "demand.csv", "--day", MONDAY, status=2)
+    assert "Only one table was given" in refused.err

@@ -174,3 +174,8 @@ def test_a_recommendation_below_the_market_is_warned_of_and_its_notice_says_so(p
     )
     [notice] = [each for each in result.notices if each["kind"] == "recommended_price"]
     assert "$10.75 a GJ is below the gas market price of $20." in notice["text"]
+
+
+def test_a_time_without_its_date_is_asked_for_one(priceclock):
+    refused = priceclock("gas", "declare", "2017-05-23", "--time", "11:14", status=2)
+    assert "11:14 has no date" in refused.err

@@ -127,3 +127,8 @@ def test_any_date_after_the_limits_ended_is_warned_of(review):
         "limits_ended"
     ]
     assert "limits_ended" in review.give("draft_report", "2024/25", 2024)
+
+
+def test_a_table_of_units_without_a_loss_factor_names_the_option(priceclock, fixtures):
+    units = fixtures / "wa-price-limits/inputs/units-2016.csv"
+    assert "--loss-factor" in priceclock("wa", "final", "2016/17", units, status=2).err

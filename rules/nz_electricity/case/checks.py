@@ -81,6 +81,8 @@ class _Check:
         for either in _REQUIRED_TABLES:
             if not any(self._case.tables.get(t) or t in self._unread for t in either):
                 cause = f"the case has no rows of {' or '.join(either)}"
+                if "buses" in either and len(self._case.tables) == 1:
+                    cause += ". Only one table was given, and a whole case is a folder of them"
                 self._unread.update(either, ["nodes"] if "buses" in either else [])
                 yield Problem(f"{either[0]}.csv", None, None, cause)
         allowed = {EVERY_PERIOD, *periods_of(self._day)}

@@ -73,6 +73,7 @@ def final(
 ) -> NewEvent:
     """Send the final report to the Authority."""
     fields = reports.report_fields(file, loss_factor, non_fuel, fuel)
+    reports.require_loss_factor(fields, file)
     return NewEvent(RULEBOOK_NAME, review, events.FinalReport, fields)
 
 

@@ -46,6 +46,11 @@ def report_fields(
     return fields
 
 
+def require_loss_factor(fields: dict[str, Any], file: Path) -> None:
+    if "loss_factor" not in fields:
+        raise BadInput(f"{file.name}: loss_factor is required: give it with --loss-factor")
+
+
 def _read(file: Path) -> dict[str, Any]:
     if file.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".xlsm"):
         if not isinstance(written := tables.read_yaml(file), dict):
