@@ -2,6 +2,7 @@ import pytest
 
 from tests.engine.quotes import DAY, at
 from workflow.audit.compliance import compliance_report
+from workflow.backtest.running import backtest
 from workflow.errors import BadInput
 from workflow.service.health import Health
 from workflow.service.metrics import Metrics
@@ -169,3 +170,15 @@ def test_the_metrics_do_not_call_the_sender_of_a_held_event_overdue(exchange):
     metrics.store = exchange.store
     [overdue] = [each for each in metrics.collect() if each.name == "priceclock_overdue_duties"]
     assert {each.value for each in overdue.samples} == {0}
+
+
+def test_a_backtest_counts_an_event_that_only_the_new_values_would_hold(exchange):
+    day = "2024-03-06"
+    exchange.change("review", "hold")
+    exchange.change("second_person", True)
+    exchange.quote(50, subject=day)
+    exchange.run_at("2024-03-07 12:00")
+    values = {"quotes": {"fee": 7, "usual_days_ahead": 0}}
+    [found] = backtest(exchange.store, [("quotes", day)], values).findings
+    assert [(each.was, each.would_be) for each in found.largest] == [("50", "57")]
+    assert "would have been held. It is assumed" in found.notes[0]

@@ -16,6 +16,7 @@ from workflow.replay.history import History, history_of
 from workflow.replay.player import Player
 from workflow.replay.scenario import Act, Scenario, TimedEvent
 from workflow.rulebook import RULEBOOKS, SHARED_SUBJECT, Event, Intake
+from workflow.rulebook.safeguards import REVIEW
 from workflow.store import Store
 from workflow.store.event_log import Received, decision_of
 from workflow.store.records import LAST_ID, Record
@@ -39,7 +40,7 @@ def rerun(
     notes: dict[SubjectKey, list[str]] = {key: [] for key in keys}
     while True:
         with Sandbox(store, keys, up_to) as sandbox:
-            player = _Rerunner(script, sandbox)
+            player = _Rerunner(script, sandbox, history)
             player.play(None if has_ended else history.until)
             found = [each for key in keys for each in _stand_ins(sandbox, key, script, history)]
             if not found:
@@ -133,14 +134,36 @@ def _stand_ins(
 class _Rerunner(Player):
     """It carries on past whatever the new values make unlawful."""
 
-    def __init__(self, script: _Script, sandbox: Sandbox) -> None:
+    def __init__(self, script: _Script, sandbox: Sandbox, history: History) -> None:
         super().__init__(script, sandbox)
+        self._script = script
+        self._history = history
         self._sandbox = sandbox
         sandbox.clock = self.engine.clock
         self.notes: dict[SubjectKey, list[str]] = {}
 
     def _must_wait(self, key: SubjectKey) -> bool:
         return self._sandbox.is_other(key) or super()._must_wait(key)
+
+    def _note(self, outcome: Outcome) -> None:
+        super()._note(outcome)
+        for key in outcome.held:
+            if REVIEW.name not in self._script.settings.get(key[0], {}):
+                self._approve_what_really_counted(key)
+
+    def _approve_what_really_counted(self, key: SubjectKey) -> None:
+        """Nobody was asked to approve such an event, so the lack of an approval says nothing."""
+        log, real = self._sandbox.position(*key).log, self._history.positions[key]
+        really_held = {real.log.events[number].id for number in real.log.holds}
+        for event in (log.events[number] for number in log.held):
+            real_id = int(event.key)
+            if real_id not in really_held and real.decision_that_took(real_id):
+                self.notes.setdefault(key, []).append(
+                    f"Event {real_id} ({event.kind}) would have been held. It is assumed that it "
+                    "would have been approved at once."
+                )
+                origin = Origin(account="the backtest")  # This passes for a second person.
+                self._note(self.engine.approve(*key, "assumed", event=event.id, origin=origin))
 
     def _submit(self, submission: Submission, *, decides: bool) -> Outcome:
         with suppress(BadInput):
