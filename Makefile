@@ -29,6 +29,7 @@ agreement: $(VENV)/.has-gdx
 
 $(VENV)/.has-%: pyproject.toml constraints.txt $(wildcard workflow/public/*.py*) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@$(BIN)/python -m compileall -q workflow rules  # An editable install does not do this.
 	@touch $@
 
 $(BIN)/python:
