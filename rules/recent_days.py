@@ -12,7 +12,7 @@ from workflow.money import round_half_up
 from workflow.rulebook import Dated, Parameter, Step
 
 
-def _threshold(name: str, description: str, annotation: Any, value: Any) -> Parameter[Any]:
+def threshold(name: str, description: str, annotation: Any, value: Any) -> Parameter[Any]:
     source = "Set wide enough that a usual day gives no warning"
     return Parameter(
         name, description, annotation, [Dated(EARLIEST_DAY, value, source, assumed=True)]
@@ -21,25 +21,25 @@ def _threshold(name: str, description: str, annotation: Any, value: Any) -> Para
 
 _Factor = Annotated[Decimal, Field(gt=1)]
 
-RECENT_DAYS = _threshold(
+RECENT_DAYS = threshold(
     "recent_days",
     "Input is compared with that of this many days before and after it",
     Annotated[int, Field(ge=0, le=366)],
     7,
 )
-NODES_FACTOR = _threshold(
+NODES_FACTOR = threshold(
     "usual_nodes_factor",
     "Warn when the number of nodes is this many times above or below recent days'",
     _Factor,
     Decimal("1.2"),
 )
-DEMAND_FACTOR = _threshold(
+DEMAND_FACTOR = threshold(
     "usual_demand_factor",
     "Warn when total demand is this many times above or below recent days'",
     _Factor,
     Decimal("1.4"),
 )
-PRICE_FACTOR = _threshold(
+PRICE_FACTOR = threshold(
     "usual_price_factor",
     "Warn when the mean or the highest price is this many times above or below recent days'",
     _Factor,
@@ -91,7 +91,7 @@ def _oddities(
     if twins := [day for day, each in recent.items() if own.digest and each.digest == own.digest]:
         yield "same_input", f"The input for {step.subject} is identical to that for {max(twins)}."
     said = set()
-    for check, field, what, form, threshold in (
+    for check, field, what, form, parameter in (
         ("unusual_nodes", "nodes", "The number of nodes", "{:,}", NODES_FACTOR),
         ("unusual_demand", "demand_mw", "Mean total demand", "{:,.0f} MW", DEMAND_FACTOR),
         ("unusual_prices", "mean_price", "The mean price", "${:,.2f}", PRICE_FACTOR),
@@ -101,8 +101,8 @@ def _oddities(
         others = [it for each in recent.values() if (it := getattr(each, field)) is not None]
         if figure is None or not others or check in said:
             continue
-        factor = step.parameter(threshold, date.fromisoformat(step.subject))
-        floor = SMALLEST_PRICE if threshold is PRICE_FACTOR else 0
+        factor = step.parameter(parameter, date.fromisoformat(step.subject))
+        floor = SMALLEST_PRICE if parameter is PRICE_FACTOR else 0
         low, high, level = (max(each, floor) for each in (min(others), max(others), figure))
         if not low / factor <= level <= high * factor:
             usual = " to ".join(dict.fromkeys(map(form.format, (min(others), max(others)))))

@@ -9,6 +9,7 @@ from rules.nz_electricity.case.demand import demand_by_period
 from rules.nz_electricity.case.tables import Case
 from rules.nz_electricity.events import RevisedData
 from rules.nz_electricity.market import GRID_OWNER
+from rules.nz_electricity.parameters import REVISION_FACTOR
 from rules.nz_electricity.timeline.assessment import Assessment
 from rules.nz_electricity.timeline.state import Revision
 from rules.nz_electricity.timeline.subject import Findings, PricingDay
@@ -28,8 +29,8 @@ from workflow.wording import counted, listed, periods_phrase, words
 _WHOLE_CASE = {"buses", "units", "offers"}
 _FLAGS = ("intermittent", "risk_setter")
 _TERMS_OF_AN_OFFER = (*_FLAGS, "max_mw", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
-# A slipped decimal point moves a figure tenfold. At a small node it can hardly move a price.
-_SLIPPED_FACTOR, _SMALLEST_SLIP_MW = Decimal(5), 10
+# At a small node, any change is a large multiple, and can hardly move a price.
+_SMALLEST_SLIP_MW = 10
 _VOID_IT = (
     "If the input was a wrong file, take back both it and this revision with `priceclock void`, "
     "and then run the right file."
@@ -109,6 +110,7 @@ def _warn_of_slipped_demand(day: PricingDay, rows: Case) -> None:
         return
     given = day.step.read(day.state.input, Case.from_json)
     latest, first = day.latest_data().demand, demand_by_period(given, day.trading_day.periods)
+    factor = day.step.parameter(REVISION_FACTOR, day.rules_day)
     ranges = {}
     for node in {node for _, node in changed}:
         if figures := [abs(Decimal(own.mw[node])) for own in first.values() if node in own.mw]:
@@ -117,7 +119,7 @@ def _warn_of_slipped_demand(day: PricingDay, rows: Case) -> None:
         (low, high), mw = ranges[node], Decimal(latest[period].mw[node])
         nearest = min(max(abs(mw), low), high)
         is_large = abs(abs(mw) - nearest) >= _SMALLEST_SLIP_MW
-        if is_large and are_far_apart(abs(mw), nearest, _SLIPPED_FACTOR):
+        if is_large and are_far_apart(abs(mw), nearest, factor):
             usual = " to ".join(f"{each:,f}" for each in sorted({low, high}))
             day.step.warn(
                 "unusual_demand",

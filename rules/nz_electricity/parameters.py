@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from rules.new_zealand import EARLIEST_DAY
 from rules.nz_electricity.market import NODAL_PLUGIN
 from rules.nz_electricity.pricing.contract import Penalties
-from rules.recent_days import THRESHOLDS
+from rules.recent_days import THRESHOLDS, threshold
 from workflow.rulebook import Amount, Dated, Day, Parameter, PluginName
 from workflow.tables import code
 
@@ -105,6 +105,13 @@ FALLBACK_PLUGIN = Parameter(
     PluginName,
     [Dated(EARLIEST_DAY, "offer-stack", "Built in")],
 )
+# A slipped decimal point moves a figure tenfold.
+REVISION_FACTOR = threshold(
+    "usual_revision_factor",
+    "Warn when a node's revised demand is this many times above or below its demand in the input",
+    Annotated[Decimal, Field(gt=1)],
+    Decimal(5),
+)
 
 PARAMETERS: list[Parameter[Any]] = [
     TRIGGER_RATIO,
@@ -118,4 +125,5 @@ PARAMETERS: list[Parameter[Any]] = [
     PRICING_PLUGIN,
     FALLBACK_PLUGIN,
     *THRESHOLDS,
+    REVISION_FACTOR,
 ]

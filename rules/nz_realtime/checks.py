@@ -8,7 +8,7 @@ from statistics import mean, median_high
 from pydantic import BaseModel
 
 from rules.nz_realtime.interim import DISPATCH_SECONDS, Prices, spells
-from rules.nz_realtime.parameters import FORECAST_MARGIN
+from rules.nz_realtime.parameters import FORECAST_MARGIN, GAP_FACTOR
 from rules.nz_realtime.reserves import RESERVES
 from rules.nz_realtime.timeline.state import Period
 from rules.nz_realtime.timeline.subject import RealTimeDay
@@ -116,6 +116,7 @@ def _check_missing_dispatches(day: RealTimeDay, numbers: Sequence[int]) -> None:
         return
     usual = max(median_high(spacings), DISPATCH_SECONDS)
     last = max(number for number, period in periods.items() if period.dispatch)
+    factor = day.step.parameter(GAP_FACTOR, day.rules_day)
     longest = {}
     for number in numbers:
         # The market skips single dispatches, and at a period's end its last may be on its way.
@@ -125,7 +126,7 @@ def _check_missing_dispatches(day: RealTimeDay, numbers: Sequence[int]) -> None:
             spell.seconds
             for own in map(spells, day.dispatch(number).values())
             for spell in own
-            if spell.seconds > usual * (1.5 if stops_here and spell is own[-1] else 2.5)
+            if spell.seconds > usual * (factor - 1 if stops_here and spell is own[-1] else factor)
         ]:
             longest[number] = max(doubtful)
     if longest:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from rules.nz_realtime.market import FIRST_DAY
-from rules.recent_days import NODES_FACTOR, PRICE_FACTOR, RECENT_DAYS
+from rules.recent_days import NODES_FACTOR, PRICE_FACTOR, RECENT_DAYS, threshold
 from workflow.rulebook import Dated, Day, Parameter, PluginName
 
 _CODE = "Electricity Industry Participation Code 2010"
@@ -71,6 +71,12 @@ FORECAST_MARGIN = Parameter(
     Annotated[Decimal, Field(ge=0)],
     [Dated(FIRST_DAY, Decimal(100), "A threshold of Priceclock's own", assumed=True)],
 )
+GAP_FACTOR = threshold(
+    "usual_gap_factor",
+    "Warn when a dispatch price stands this many times as long as the day's usual one",
+    Annotated[Decimal, Field(gt=2)],
+    Decimal("2.5"),
+)
 
 PARAMETERS: list[Parameter[Any]] = [
     FINAL_HOUR,
@@ -84,4 +90,5 @@ PARAMETERS: list[Parameter[Any]] = [
     RECENT_DAYS,
     NODES_FACTOR,
     PRICE_FACTOR,
+    GAP_FACTOR,
 ]
