@@ -9,7 +9,7 @@ run: $(VENV)/.has-web
 	@echo "First put priceclock on your path:  . $(BIN)/activate"
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
