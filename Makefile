@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 
-.PHONY: run test lint bench docs agreement
+.PHONY: run test test-slow lint bench docs agreement
 
 run: $(VENV)/.has-web
 	$(BIN)/priceclock demo
 	@echo "First put priceclock on your path:  . $(BIN)/activate"
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.has-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ SCENARIOS = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_scenario_verifies_and_recomputes_with_no_difference(path):
     with Store() as store:

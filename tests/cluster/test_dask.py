@@ -9,6 +9,8 @@ import pytest
 from workflow.errors import BadInput
 from workflow.workers import on_cluster, share_work
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 SPD_GRID = Path(__file__).parents[2] / "rules" / "nz_realtime" / "spd" / "demo_grid"

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
@@ -217,6 +218,6 @@ def check_spring_washer_notices(notices):
                 named.add(period)
 
 
-TestMarket = Market.TestCase
+TestMarket = pytest.mark.slow(Market.TestCase)
 # Shrinking a failing timeline takes many minutes.
 TestMarket.settings = settings(phases=[Phase.generate], max_examples=30, stateful_step_count=20)

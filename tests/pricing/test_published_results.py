@@ -54,6 +54,7 @@ def test_a_real_period_balances_and_costs_what_the_textbook_programme_does(real,
     assert imbalances(real.case, period, solution) == {}
 
 
+@pytest.mark.slow
 def test_each_period_alone_is_exactly_what_it_is_in_the_whole_day(real, whole_day):
     for period, finding in whole_day.items():
         assert real.findings([period], with_dispatch=True) == {period: finding}

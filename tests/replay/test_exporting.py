@@ -31,6 +31,7 @@ def outline(notices):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted(FIXTURES.glob("*/*.yaml")), ids=lambda path: f"{path.parent.name}/{path.stem}"
 )

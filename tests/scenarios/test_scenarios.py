@@ -43,6 +43,7 @@ def test_it_gives_the_expected_notices(path):
     assert played_straight_through(path).differences == []
 
 
+@pytest.mark.slow
 @each_scenario
 def test_it_gives_the_same_notices_with_the_store_reopened_after_every_step(path, tmp_path):
     scenario, straight = read_scenario(path), played_straight_through(path)

@@ -21,6 +21,8 @@ import pytest
 from tests.service import week
 from tests.service.site import Site, statement, wait_for
 
+pytestmark = pytest.mark.slow
+
 KILLS = int(os.environ.get("PRICECLOCK_TEST_KILLS", 10))
 SEED = int(os.environ.get("PRICECLOCK_TEST_SEED", 2006))
 
