@@ -11,7 +11,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, MetaData, Table, inspect, select
 from sqlalchemy.exc import DBAPIError
@@ -19,7 +19,7 @@ from sqlalchemy.exc import DBAPIError
 from workflow.errors import BadInput, StoreUnavailable
 from workflow.future_records import latest_instant
 from workflow.store import Store
-from workflow.store.database import Database
+from workflow.store.database import Database, sqlite_driver
 from workflow.store.schema import VERSION_TABLE, migrate, stored_revision
 from workflow.store.tables import RECORDS
 from workflow.whole_files import sync_folder
@@ -81,7 +81,7 @@ def _copy_to_file(
                 _copy_rows(original, reader, revision, copy)
         with closing(sqlite3.connect(partial)) as pages:
             if original.path:
-                cast(sqlite3.Connection, reader.connection.driver_connection).backup(pages)
+                sqlite_driver(reader).backup(pages)
             # If the copy is put into service, its readers and its writer must work together.
             pages.execute("PRAGMA journal_mode = WAL")
     except sqlite3.Error as error:

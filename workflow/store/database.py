@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection, Engine, Insert, Table, create_engine, event
 from sqlalchemy.exc import ArgumentError, DataError, DBAPIError, IntegrityError
@@ -37,6 +37,11 @@ _POSTGRES_WRITER_SETTINGS = f"""
 _TOO_LARGE = "54"
 _NOT_IN_ENCODING = "22P05"
 _READ_ONLY = "25006"
+
+
+def sqlite_driver(connection: Connection) -> sqlite3.Connection:
+    """The driver's own connection, for what SQLAlchemy cannot do, or does too slowly."""
+    return cast(sqlite3.Connection, connection.connection.driver_connection)
 
 
 class Database:

@@ -1,17 +1,15 @@
 """Bringing a database to the current schema."""
 
-import sqlite3
 import threading
 import time
 from contextlib import closing
 from functools import cache
 from pathlib import Path
-from typing import cast
 
 from sqlalchemy import Connection, inspect
 
 from workflow.errors import BadInput, StoreUnavailable
-from workflow.store.database import IN_MEMORY, Database
+from workflow.store.database import IN_MEMORY, Database, sqlite_driver
 
 VERSION_TABLE = "priceclock_version"
 _MIGRATIONS = Path(__file__).parent / "migrations"
@@ -45,7 +43,7 @@ def make_current(database: Database) -> None:
         )
     if database.is_sqlite and not database.path:
         with database.reading() as connection:
-            _driver(connection).executescript(_empty_store_script())
+            sqlite_driver(connection).executescript(_empty_store_script())
         return
     if database.path:
         _use_write_ahead_log(database)
@@ -58,11 +56,7 @@ def _empty_store_script() -> str:
     """A replay or a backtest makes many stores in memory, and migrating each would be slow."""
     with closing(Database(IN_MEMORY)) as database, database.writing() as connection:
         migrate(connection)
-        return "\n".join(_driver(connection).iterdump())
-
-
-def _driver(connection: Connection) -> sqlite3.Connection:
-    return cast(sqlite3.Connection, connection.connection.driver_connection)
+        return "\n".join(sqlite_driver(connection).iterdump())
 
 
 def _only_reads(database: Database, connection: Connection) -> bool:

@@ -4,11 +4,13 @@ import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from sqlalchemy import CompoundSelect, Connection, Insert, Select, Update
 from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import DBAPIError
+
+from workflow.store.database import sqlite_driver
 
 Values = Mapping[str, object]
 
@@ -51,6 +53,6 @@ class Statement:
 def _driver(connection: Connection, sql: str) -> Iterator[sqlite3.Connection]:
     """SQLite's own connection, with its errors raised as SQLAlchemy raises them."""
     try:
-        yield cast(sqlite3.Connection, connection.connection.driver_connection)
+        yield sqlite_driver(connection)
     except sqlite3.Error as error:
         raise DBAPIError.instance(sql, None, error, sqlite3.Error) from error
